@@ -1,0 +1,1 @@
+//! Internal to pufem: physics, constraints and the assembly loop.

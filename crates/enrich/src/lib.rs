@@ -1,0 +1,1 @@
+//! Internal to pufem: polynomial and enriched spaces.

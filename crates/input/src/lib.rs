@@ -1,0 +1,1 @@
+//! Internal to pufem: problem files, formulas and mesh files.

@@ -1,0 +1,265 @@
+//! A problem as the solver sees it: checked, with the parameters substituted.
+
+use crate::Formula;
+use std::path::PathBuf;
+
+/// A point of the plane.
+pub type Point = [f64; 2];
+
+/// A whole problem file. Lists keep the order of the file.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The equation.
+    pub physics: Physics,
+    /// The body.
+    pub geometry: Geometry,
+    /// The material outside all regions. Absent only in elasticity, when there are regions.
+    pub material: Option<Material>,
+    /// Parts of another material. Where they overlap, the later one holds.
+    pub regions: Vec<Region>,
+    /// Heat source or body force: one formula per component, or none.
+    pub source: Vec<Formula>,
+    /// Boundary conditions. Where they overlap, the later one holds.
+    pub boundary: Vec<Boundary>,
+    /// Cracks, or insulating slits.
+    pub cracks: Vec<Crack>,
+    /// Regularised joints.
+    pub joints: Vec<Joint>,
+    /// The method and its settings.
+    pub discretization: Discretization,
+    /// The relative error wanted.
+    pub tolerance: Option<f64>,
+    /// Where to report the field.
+    pub probes: Vec<Point>,
+    /// The exact solution: one formula per component, or none.
+    pub exact: Vec<Formula>,
+    /// How cracks grow.
+    pub growth: Option<Growth>,
+}
+
+/// The equation to solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Physics {
+    /// -div(k grad u) = f.
+    Diffusion,
+    /// A thin plate of unit thickness.
+    PlaneStress,
+    /// A unit slice of a long body.
+    PlaneStrain,
+}
+
+/// The shape of the body.
+#[derive(Clone, Debug)]
+pub enum Geometry {
+    /// A drawing, for the program to mesh.
+    Outline {
+        /// The outer boundary.
+        outline: Outline,
+        /// The inner boundaries.
+        holes: Vec<Outline>,
+    },
+    /// A mesh file; the path already includes the problem file's folder.
+    Mesh(PathBuf),
+}
+
+/// A closed chain of edges, in either direction. A circle is four quarter arcs, starting at angle 0.
+pub type Outline = Vec<Edge>;
+
+/// An edge of an outline. It ends where the next one starts.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// Its first point.
+    pub start: Point,
+    /// The centre, if it is a circular arc (the shorter one).
+    pub center: Option<Point>,
+    /// The name by which conditions find it.
+    pub name: Option<String>,
+}
+
+/// A material. Constant ones are already checked to be possible.
+#[derive(Clone, Debug)]
+pub enum Material {
+    /// The conductivity's entries xx, yy and xy.
+    Conductor([Formula; 3]),
+    /// An isotropic solid.
+    Solid {
+        /// Young's modulus.
+        young: Formula,
+        /// Poisson's ratio.
+        poisson: Formula,
+    },
+}
+
+/// A part of the body with its own material.
+#[derive(Clone, Debug)]
+pub struct Region {
+    /// Where it is.
+    pub extent: Extent,
+    /// What it is made of.
+    pub material: Material,
+}
+
+/// Where a region is.
+#[derive(Clone, Debug)]
+pub enum Extent {
+    /// Inside an outline.
+    Outline(Outline),
+    /// On these cell groups of the mesh file.
+    Groups(Vec<String>),
+}
+
+/// One entry of `boundary`.
+#[derive(Clone, Debug)]
+pub struct Boundary {
+    /// Where it acts; never empty.
+    pub on: Vec<Place>,
+    /// What holds there.
+    pub condition: Condition,
+}
+
+/// A part of the boundary.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    /// The outline and the holes, without crack faces.
+    All,
+    /// A named edge, or a group of the mesh file.
+    Name(String),
+    /// The boundary that lies on this segment.
+    Segment([Point; 2]),
+    /// One point.
+    Point(Point),
+}
+
+/// A boundary condition; it suits the physics.
+#[derive(Clone, Debug)]
+pub enum Condition {
+    /// The value of each component; `None` leaves it free.
+    Value(Vec<Option<Formula>>),
+    /// The displacement along the outward normal.
+    Normal(Formula),
+    /// k du/dn.
+    Flux(Formula),
+    /// k du/dn = h (ambient - u).
+    Convection {
+        /// The transfer coefficient.
+        h: Formula,
+        /// The surrounding temperature.
+        ambient: Formula,
+    },
+    /// Force per length.
+    Traction([Formula; 2]),
+    /// Normal force per length; positive pushes in.
+    Pressure(Formula),
+}
+
+/// A crack.
+#[derive(Clone, Debug)]
+pub struct Crack {
+    /// At least two points, no two neighbours equal.
+    pub path: Vec<Point>,
+    /// Pressure on both faces (elasticity only).
+    pub pressure: Option<Formula>,
+}
+
+/// A regularised joint.
+#[derive(Clone, Debug)]
+pub struct Joint {
+    /// At least two points, no two neighbours equal.
+    pub path: Vec<Point>,
+    /// K / t: the layer's modulus over the bulk's, divided by its thickness.
+    pub stiffness: f64,
+    /// The kernel's width rho.
+    pub width: f64,
+    /// The kernel's shape.
+    pub kernel: Kernel,
+    /// Where the kernel is truncated, in widths.
+    pub cutoff: Option<f64>,
+}
+
+/// The shape of a joint's regularised delta function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kernel {
+    /// exp(-|t|).
+    Laplace,
+    /// exp(-t^2).
+    Gauss,
+    /// 1 - |t|.
+    Hat,
+    /// (1 - t^2)^2.
+    Bell,
+}
+
+/// The method and its settings.
+#[derive(Clone, Debug, Default)]
+pub struct Discretization {
+    /// The kind of space.
+    pub method: Method,
+    /// The polynomial order, 1 to 10.
+    pub order: Option<usize>,
+    /// The largest cell size.
+    pub size: Option<f64>,
+    /// The cell shape.
+    pub cell: Option<CellShape>,
+    /// Cells along each side of a mapped mesh or a cover.
+    pub divisions: Option<[usize; 2]>,
+    /// The polynomials on quadrilaterals.
+    pub family: Family,
+    /// The singular functions.
+    pub enrichment: Enrichment,
+}
+
+/// The kind of space.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    /// Finite elements on a mesh that fits the outline.
+    #[default]
+    Fem,
+    /// The numerical manifold method.
+    Nmm,
+    /// The improved numerical manifold method.
+    Inmm,
+}
+
+/// The shape of generated cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellShape {
+    /// Triangles.
+    Triangle,
+    /// Quadrilaterals.
+    Quad,
+}
+
+/// The polynomials on quadrilaterals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Family {
+    /// Full order in each direction.
+    #[default]
+    Tensor,
+    /// Q4, Q8, Q12 and their successors.
+    Serendipity,
+}
+
+/// How far singular functions reach.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Enrichment {
+    /// The program chooses.
+    #[default]
+    Auto,
+    /// There are none.
+    None,
+    /// At least this far from each singular point.
+    Radius(f64),
+}
+
+/// How cracks grow.
+#[derive(Clone, Debug)]
+pub struct Growth {
+    /// The number of advances.
+    pub steps: usize,
+    /// The advance of the fastest tip in each step.
+    pub increment: f64,
+    /// C and m of da/dN = C K^m.
+    pub paris: Option<(f64, f64)>,
+    /// The K at which growth becomes unstable.
+    pub toughness: Option<f64>,
+}

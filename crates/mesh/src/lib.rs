@@ -1,0 +1,1 @@
+//! Internal to pufem: cells, shape functions, refinement and cutting.

@@ -1,0 +1,1 @@
+//! Internal to pufem: triangulation of outlines with arcs, holes and regions.

@@ -1,0 +1,1 @@
+//! Internal to pufem: VTK, SVG, CSV and Matrix Market files.

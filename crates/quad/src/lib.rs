@@ -1,0 +1,1 @@
+//! Gauss, simplex, singular and adaptive quadrature rules in two and three dimensions.

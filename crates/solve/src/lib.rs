@@ -1,0 +1,1 @@
+//! Internal to pufem: nested dissection and sparse Cholesky factorisation.

@@ -1,0 +1,1 @@
+//! Internal to pufem: exponents and angular functions of corners.

@@ -1,0 +1,16 @@
+//! The one error type of the library and the programs.
+
+/// Why a job failed. The message names the place and the cure.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong. The programs exit with status 2.
+    #[error("{0}")]
+    Input(String),
+    /// The input is sound but the job failed. The programs exit with status 1.
+    #[error("{0}")]
+    Failed(String),
+}
+
+/// A result with this library's error.
+pub type Result<T> = std::result::Result<T, Error>;
