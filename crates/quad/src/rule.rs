@@ -1,0 +1,54 @@
+//! Points and weights.
+
+/// A quadrature rule in `D` dimensions: the integral of f is the sum of `weights[i] * f(points[i])`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rule<const D: usize> {
+    /// Where the integrand is evaluated.
+    pub points: Vec<[f64; D]>,
+    /// One weight for each point.
+    pub weights: Vec<f64>,
+}
+
+impl<const D: usize> Rule<D> {
+    /// The number of points.
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    /// Each point with its weight.
+    pub fn iter(&self) -> impl Iterator<Item = ([f64; D], f64)> + Clone + '_ {
+        self.points.iter().copied().zip(self.weights.iter().copied())
+    }
+
+    /// Applies the rule to `f`, with compensated summation.
+    pub fn integrate(&self, mut f: impl FnMut([f64; D]) -> f64) -> f64 {
+        compensated_sum(self.iter().map(|(point, weight)| weight * f(point)))
+    }
+}
+
+impl<const D: usize> FromIterator<([f64; D], f64)> for Rule<D> {
+    fn from_iter<I: IntoIterator<Item = ([f64; D], f64)>>(pairs: I) -> Self {
+        let (points, weights) = pairs.into_iter().unzip();
+        Self { points, weights }
+    }
+}
+
+/// The rounded sum and its rounding error (Knuth).
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let from_b = sum - a;
+    (sum, (a - (sum - from_b)) + (b - from_b))
+}
+
+pub(crate) fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (sum, lost) = terms.fold((0.0, 0.0), |(sum, lost), term| {
+        let (sum, error) = two_sum(sum, term);
+        (sum, lost + error)
+    });
+    if sum.is_finite() { sum + lost } else { sum }
+}
