@@ -1,0 +1,116 @@
+//! Formulas of the position and the parameters, compiled once and evaluated often.
+
+mod operation;
+mod parser;
+mod program;
+mod token;
+
+use crate::error::{Error, Result, quote};
+use crate::limits::FORMULA_OPERATIONS;
+use program::Program;
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+/// A compiled formula of `x`, `y`, `z`, `r` and `theta`. Clones share their code.
+#[derive(Clone)]
+pub struct Formula(Arc<Compiled>);
+
+struct Compiled {
+    program: Program,
+    text: String,
+    key: String,
+}
+
+impl Formula {
+    /// Compiles `text`. A parameter hides a built-in name that is spelt the same.
+    pub fn parse(text: &str, parameters: &[(String, f64)]) -> Result<Formula> {
+        let mut scope = Scope::default();
+        for (name, value) in parameters {
+            scope.define(name, Formula::from(*value));
+        }
+        scope.compile(text, "")
+    }
+
+    /// The value at a point. `r` is the distance from the origin, `z` included.
+    #[inline]
+    pub fn eval(&self, at: [f64; 3]) -> f64 {
+        self.constant().unwrap_or_else(|| self.0.program.value(at))
+    }
+
+    /// The value and the exact gradient at a point of the plane z = 0.
+    #[inline]
+    pub fn eval_with_gradient(&self, at: [f64; 2]) -> (f64, [f64; 2]) {
+        self.constant().map_or_else(|| self.0.program.value_and_gradient(at), |value| (value, [0.0; 2]))
+    }
+
+    /// The value, if it does not depend on the position.
+    #[inline]
+    pub fn constant(&self) -> Option<f64> {
+        self.0.program.constant()
+    }
+
+    /// The formula as it was written.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// Its key in the problem file, such as `boundary[1].value`; empty if it has none.
+    pub fn key(&self) -> &str {
+        &self.0.key
+    }
+
+    pub(crate) fn number(value: f64, key: &str) -> Self {
+        Self(Arc::new(Compiled { program: Program::number(value), text: format!("{value:?}"), key: key.into() }))
+    }
+}
+
+impl From<f64> for Formula {
+    fn from(value: f64) -> Self {
+        Self::number(value, "")
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.constant() {
+            Some(value) => write!(f, "Formula({value:?})"),
+            None => write!(f, "Formula({:?})", self.text()),
+        }
+    }
+}
+
+/// The parameters that formulas may name.
+#[derive(Default)]
+pub(crate) struct Scope {
+    parameters: BTreeMap<String, Formula>,
+    operations: Cell<usize>,
+}
+
+impl Scope {
+    pub fn define(&mut self, name: &str, formula: Formula) {
+        self.parameters.insert(name.into(), formula);
+    }
+
+    pub fn compile(&self, text: &str, key: &str) -> Result<Formula> {
+        let program = parser::parse(text, self)?;
+        if let Some(value) = program.constant().filter(|value| !value.is_finite()) {
+            return Err(Error::new(format!(
+                "the formula {} gives {value}; look for a division by zero, an overflow, or a root or logarithm of a \
+                 negative number",
+                quote(text)
+            )));
+        }
+        Ok(Formula(Arc::new(Compiled { program, text: text.into(), key: key.into() })))
+    }
+
+    /// Counts work against one budget, so that parameters built from parameters cannot blow up.
+    fn spend(&self, operations: usize) -> Result<()> {
+        self.operations.set(self.operations.get() + operations);
+        if self.operations.get() > FORMULA_OPERATIONS {
+            return Err(Error::new(format!("the formulas hold over {FORMULA_OPERATIONS} operations; shorten them")));
+        }
+        Ok(())
+    }
+}
