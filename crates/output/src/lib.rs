@@ -1,1 +1,30 @@
 //! Internal to pufem: VTK, SVG, CSV and Matrix Market files.
+//!
+//! Every writer goes through [`write_file`], so a failure never damages an existing file.
+
+mod axis;
+mod bands;
+mod chart;
+mod error;
+mod field_plot;
+mod file;
+mod grid;
+mod matrix_market;
+mod report;
+mod scale;
+mod table;
+mod text;
+mod ticks;
+mod vtk;
+
+pub use axis::Scale;
+pub use chart::{Chart, Series, SeriesStyle};
+pub use error::Error;
+pub use field_plot::{FieldPlot, Layer, LineStyle, Shading};
+pub use file::{check_writable, write_file};
+pub use grid::{Field, Grid};
+pub use matrix_market::write_matrix_market;
+pub use report::Report;
+pub use table::{Entry, Table};
+pub use text::number;
+pub use vtk::{check_vtk_path, write_series, write_vtk};

@@ -1,0 +1,98 @@
+//! Files that appear whole or not at all.
+
+use crate::Error;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf, is_separator};
+use tempfile::NamedTempFile;
+
+/// As many symbolic links as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Refuses a path that [`write_file`] could not write. Leaves nothing behind and changes no file.
+pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
+    let path = path.as_ref();
+    let checked = destination(path).and_then(|destination| match destination {
+        Destination::File(target) => temporary_beside(&target).map(drop),
+        // Opening a pipe would block, or end its reader's input.
+        Destination::Stdout | Destination::Stream => Ok(()),
+    });
+    checked.map_err(|reason| Error::new(path, reason))
+}
+
+/// Writes to a temporary name beside `path`, then renames. Links are followed, and an existing file keeps its
+/// permissions. Devices and pipes, such as `/dev/stdout`, are written in place. The writer is buffered.
+pub fn write_file(
+    path: impl AsRef<Path>,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    let fill = |sink: &mut dyn Write| {
+        let mut writer = BufWriter::with_capacity(1 << 16, sink);
+        contents(&mut writer)?;
+        writer.flush()
+    };
+    let written = destination(path).and_then(|destination| match destination {
+        Destination::Stdout => fill(&mut io::stdout()),
+        Destination::Stream => fill(&mut File::options().append(true).open(path)?),
+        Destination::File(target) => {
+            let mut temporary = temporary_beside(&target)?;
+            if let Ok(existing) = target.metadata() {
+                // Some file systems have no permissions to set.
+                temporary.as_file().set_permissions(existing.permissions()).ok();
+            }
+            fill(temporary.as_file_mut())?;
+            temporary.persist(&target).map(drop).map_err(|failure| failure.error)
+        }
+    });
+    written.map_err(|reason| Error::new(path, reason))
+}
+
+enum Destination {
+    /// Shares its position with the program's other output, which a second opening would not.
+    Stdout,
+    Stream,
+    /// A regular file, present or not, with links resolved.
+    File(PathBuf),
+}
+
+fn destination(path: &Path) -> io::Result<Destination> {
+    if path.is_dir() || path.to_string_lossy().ends_with(is_separator) {
+        return Err(io::Error::other("it is a folder; give a file name"));
+    }
+    if path.file_name().is_none() {
+        return Err(io::Error::other("the file name is empty"));
+    }
+    let mut target = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        if target == Path::new("/dev/stdout") {
+            return Ok(Destination::Stdout);
+        }
+        let is_descriptor = target.starts_with("/dev/fd") || target.starts_with("/proc/self/fd");
+        match target.symlink_metadata() {
+            Ok(_) if is_descriptor => return Ok(Destination::Stream),
+            Ok(found) if found.is_symlink() => target = folder_of(&target).join(fs::read_link(&target)?),
+            // A rename would replace a read-only file without complaint, so ask first.
+            Ok(found) if found.is_file() => {
+                return File::options().write(true).open(&target).map(|_| Destination::File(target));
+            }
+            Ok(_) => return Ok(Destination::Stream),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Destination::File(target)),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let folder = folder_of(target);
+    if !folder.is_dir() {
+        return Err(io::Error::other(format!("the folder {} does not exist; create it first", folder.display())));
+    }
+    // `create_new` gives ordinary permissions, where tempfile's own files are private.
+    tempfile::Builder::new().prefix(".pufem-").suffix(".tmp").make_in(folder, |name| File::create_new(name))
+}
