@@ -38,12 +38,13 @@ pub(crate) fn band_loops(grid: &Grid, positions: &[[f64; 2]], heights: &[f64], c
         let turn = if area(cell, positions) < 0.0 { -1 } else { 1 };
         for pair in cell[1..].windows(2) {
             let [a, b, c] = [cell[0], pair[0], pair[1]].map(vertex);
-            for band in a.band.min(b.band).min(c.band)..=a.band.max(b.band).max(c.band) {
+            let (lowest, highest) = (a.band.min(b.band).min(c.band), a.band.max(b.band).max(c.band));
+            for (band, boundary) in (lowest..).zip(&mut boundaries[lowest..=highest]) {
                 polygon.clear();
                 for (from, to) in [(a, b), (b, c), (c, a)] {
                     clip_edge(from, to, band, &mut polygon);
                 }
-                boundaries[band].add(&polygon, turn);
+                boundary.add(&polygon, turn);
             }
         }
     }

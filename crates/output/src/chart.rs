@@ -1,7 +1,7 @@
 //! Line charts.
 
 use crate::axis::{Axis, Scale};
-use crate::text::{printable, title_size, widest};
+use crate::text::{FONT, printable, title_size, widest};
 use crate::{Error, write_file};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -14,8 +14,7 @@ use std::path::Path;
 /// The plotting area and the margins above and below it, in pixels.
 const PLOT: [f64; 2] = [560.0, 420.0];
 const TOP: f64 = 50.0;
-const BOTTOM: f64 = 62.0;
-const FONT: f64 = 12.0;
+const BOTTOM: f64 = 68.0;
 const LEGEND_ROW: f64 = 22.0;
 /// plotters rounds to whole units, which makes curves wobble, so it draws enlarged and the SVG scales back.
 const ZOOM: f64 = 10.0;
@@ -141,7 +140,7 @@ impl Chart {
         let hidden = curves.iter().flatten().filter(|at| at.is_none()).count();
         if hidden > 0 {
             let note = format!("Points not shown (not finite, or not positive on a log axis): {hidden}");
-            caption(&canvas, &note, [left, bottom + 55.0], font(9.0), HPos::Left)?;
+            caption(&canvas, &note, [left, bottom + 58.0], font(9.0), HPos::Left)?;
         }
 
         let (legend_x, mut legend_y) = (left + PLOT[0] + 18.0, TOP + LEGEND_ROW / 2.0);

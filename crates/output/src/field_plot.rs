@@ -3,7 +3,7 @@
 use crate::bands::{Dot, band_loops, dot};
 use crate::grid::check_values;
 use crate::scale::ColourScale;
-use crate::text::{escape_xml, title_size, widest};
+use crate::text::{FONT, escape_xml, title_size, widest};
 use crate::ticks::{extent, is_flat, linear_ticks};
 use crate::{Error, Grid, write_file};
 use std::io::{self, Write};
@@ -13,7 +13,6 @@ use std::path::Path;
 const ROOM: [f64; 2] = [720.0, 600.0];
 const PADDING: f64 = 14.0;
 const TOP: f64 = 52.0;
-const FONT: f64 = 12.0;
 /// Paths are written in whole dots, which is compact and lets shared edges cancel.
 const DOTS_PER_PIXEL: f64 = 20.0;
 const BAR_WIDTH: f64 = 18.0;

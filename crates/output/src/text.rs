@@ -1,5 +1,8 @@
 //! Numbers and names as text.
 
+/// The size of labels in pictures, in pixels.
+pub(crate) const FONT: f64 = 12.0;
+
 /// Rounds to `significant_digits` and drops trailing zeros: `0.00123`, `210000`, `1.5e-7`.
 pub fn number(x: f64, significant_digits: usize) -> String {
     if x == 0.0 {

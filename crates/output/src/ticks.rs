@@ -1,6 +1,7 @@
 //! Round values to mark on an axis.
 
 use crate::number;
+use crate::text::{FONT, widest};
 
 /// A position along an axis, and its label.
 pub(crate) type Tick = (f64, String);
@@ -27,9 +28,9 @@ pub(crate) fn multiples([low, high]: [f64; 2], step: f64) -> Vec<Tick> {
 
 /// Ticks along `length` pixels, farther apart if long labels stand side by side.
 pub(crate) fn linear_ticks(range: [f64; 2], length: f64, side_by_side: bool) -> Vec<Tick> {
-    let spaced = |spacing: f64| multiples(range, round_step(range[1] - range[0], (length / spacing).max(2.0)).0);
+    let spaced = |spacing: f64| multiples(range, round_step(range[1] - range[0], (length / spacing).max(3.0)).0);
     let ticks = spaced(75.0);
-    let needed = 1.6 * crate::text::widest(ticks.iter().map(|tick| &tick.1), 12.0);
+    let needed = 1.9 * widest(ticks.iter().map(|tick| &tick.1), FONT);
     if side_by_side && needed > 75.0 { spaced(needed) } else { ticks }
 }
 

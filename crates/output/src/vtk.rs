@@ -35,7 +35,7 @@ pub fn check_vtk_path(path: impl AsRef<Path>) -> Result<(), Error> {
     check_writable(path)
 }
 
-/// Writes compressed XML (`.vtu`) or legacy binary (`.vtk`). The first scalar and the first pair are the active
+/// Writes binary XML (`.vtu`) or legacy binary (`.vtk`). The first scalar and the first pair are the active
 /// scalar and vector. A value that is not finite is an error.
 pub fn write_vtk(path: impl AsRef<Path>, grid: &Grid) -> Result<(), Error> {
     let path = path.as_ref();
@@ -44,7 +44,8 @@ pub fn write_vtk(path: impl AsRef<Path>, grid: &Grid) -> Result<(), Error> {
     write_file(path, |writer| match format {
         Format::Legacy => vtk.write_legacy(writer).map_err(io::Error::other),
         Format::Xml => {
-            let xml = vtk.try_into_xml_format(Compressor::ZLib, 1).map_err(io::Error::other)?;
+            // Compression in vtkio makes the writing nearly three times slower.
+            let xml = vtk.try_into_xml_format(Compressor::None, 0).map_err(io::Error::other)?;
             writeln!(writer, "<?xml version=\"1.0\"?>\n{xml}")
         }
     })
@@ -66,6 +67,9 @@ pub fn write_series(path: impl AsRef<Path>, steps: &[(f64, impl AsRef<str>)]) ->
 
 fn model(grid: &Grid, format: Format) -> Result<Vtk, String> {
     grid.check_geometry()?;
+    if grid.cells.is_empty() {
+        return Err("there are no cells".into());
+    }
     let mut vertices = Vec::with_capacity(5 * grid.cells.len());
     let mut types = Vec::with_capacity(grid.cells.len());
     for cell in grid.cells.iter().map(corners) {
