@@ -19,3 +19,7 @@ pub enum Error {
 pub(crate) fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Argument(message())) }
 }
+
+pub(crate) fn require_tolerance(tolerance: f64) -> Result<(), Error> {
+    require(tolerance > 0.0 && tolerance < 1.0, || format!("the tolerance is {tolerance}; it must be between 0 and 1"))
+}

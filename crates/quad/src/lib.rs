@@ -4,6 +4,7 @@ mod cache;
 mod error;
 mod finite_part;
 mod gauss;
+mod measure;
 mod mixed_power;
 mod rule;
 mod symmetric;

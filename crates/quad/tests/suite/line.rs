@@ -1,5 +1,5 @@
 use num_complex::Complex64;
-use pufem_quad::{duffy_radial, finite_part_weights, gauss_jacobi, gauss_legendre, mixed_power_radial};
+use pufem_quad::{Rule, duffy_radial, finite_part_weights, gauss_jacobi, gauss_legendre, mixed_power_radial};
 
 #[test]
 fn gauss_legendre_has_its_degree() {
@@ -50,32 +50,44 @@ fn finite_parts_of_monomials() {
 }
 
 /// The error for r^s P_k(2r - 1), against the integral of |r^s|.
-fn legendre_error(rule: &pufem_quad::Rule<1>, s: Complex64, k: usize) -> f64 {
+fn legendre_error(rule: &Rule<1>, s: Complex64, k: usize) -> f64 {
+    let orders = || (0..k).map(|j| j as f64);
     let legendre = |r: f64| {
-        let step = |(p, q): (f64, f64), j: f64| (q, ((2.0 * j + 1.0) * (2.0 * r - 1.0) * q - j * p) / (j + 1.0));
-        (0..k).map(|j| j as f64).fold((0.0, 1.0), step).1
+        orders().fold((0.0, 1.0), |(p, q), j| (q, ((2.0 * j + 1.0) * (2.0 * r - 1.0) * q - j * p) / (j + 1.0))).1
     };
     let value: Complex64 =
         rule.iter().map(|([r], w)| Complex64::cis(s.im * r.ln()) * r.powf(s.re) * w * legendre(r)).sum();
-    let exact = (0..k).map(|j| j as f64).fold((s + 1.0).inv(), |m, j| m * (s - j) / (s + j + 2.0));
+    let exact = orders().fold((s + 1.0).inv(), |m, j| m * (s - j) / (s + j + 2.0));
     (value - exact).norm() * (s.re + 1.0)
 }
 
 #[test]
 fn mixed_powers_meet_the_tolerance() {
     let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..300 {
-        let lowest = -1.0 + 0.17 * 25f64.powf(random.f64());
-        let (degree, tolerance) = (random.usize(0..=26), 10f64.powf(-5.0 - 8.5 * random.f64()));
+    for _ in 0..1000 {
+        let lowest = -1.0 + 0.02 * 300f64.powf(random.f64());
+        let (degree, tolerance) = (random.usize(0..=30), 10f64.powf(-4.0 - 10.0 * random.f64()));
         let rule = mixed_power_radial(lowest, degree, tolerance).unwrap();
+        assert!(rule.len() < 100, "{lowest} {degree} {tolerance:e}: {} points", rule.len());
         assert!(rule.iter().all(|([r], w)| (1e-100..1.0).contains(&r) && w > 0.0));
+        assert!(legendre_error(&rule, lowest.into(), degree) < tolerance + 5e-14);
         for _ in 0..30 {
-            let s = Complex64::new(
-                lowest + 8.0 * random.f64().powi(4),
-                if random.bool() { 0.4 * random.f64() } else { 0.0 },
-            );
-            let error = legendre_error(&rule, s, degree);
-            assert!(error < tolerance, "{lowest} {degree} {tolerance:e} {s}: {error:e}");
+            let s = lowest + 8.0 * random.f64().powi(4);
+            let allowed = tolerance + 5e-14 + 2.0 * 1e-100f64.powf(s + 1.0) * (s + 1.0) / (lowest + 1.0);
+            let turn = f64::min(0.4, s + 1.0) * random.f64();
+            let k = if random.bool() { degree } else { random.usize(0..=degree) };
+            let error = legendre_error(&rule, s.into(), k).max(legendre_error(&rule, Complex64::new(s, turn), k));
+            assert!(error < allowed, "{lowest} {degree} {tolerance:e} {s}: {error:e}");
+            if s > -0.8 {
+                let logs = rule.integrate(|[r]| r.powf(s) * r.ln().powi(2)) * (s + 1.0).powi(3) / 2.0;
+                assert!((logs - 1.0).abs() < allowed, "{lowest} {degree} {tolerance:e} {s}: {logs}");
+            }
         }
     }
+}
+
+#[test]
+fn mixed_powers_need_few_points() {
+    assert!(mixed_power_radial(0.0, 20, 1e-13).unwrap().len() <= 40);
+    assert!(mixed_power_radial(0.0, 6, 1e-8).unwrap().len() <= 20);
 }
