@@ -1,0 +1,130 @@
+//! Removing and moving added vertices, wherever all the triangles that change end up good.
+
+use crate::Point;
+use crate::mesh::{Home, Mesh, NONE, Triangle};
+use crate::plane::{middle, step, sub};
+use crate::quality::{Quality, Shape};
+
+const ROUNDS: usize = 4;
+
+pub fn improve(mesh: &mut Mesh, quality: &Quality) {
+    // The lattice is left alone except where it is irregular.
+    let mut irregular: Vec<u32> = mesh.live().collect();
+    irregular.retain(|&t| Shape::new(mesh.positions(&mesh.triangle(t))).sine < 0.85);
+    let mut active: Vec<u32> = irregular.iter().flat_map(|&t| mesh.triangle(t).corners).collect();
+    for _ in 0..ROUNDS {
+        active.sort_unstable();
+        active.dedup();
+        let mut changed = Vec::new();
+        for vertex in active.drain(..).rev() {
+            if mesh.home(vertex) == Home::Node || mesh.anchors[vertex as usize] == NONE {
+                continue;
+            }
+            let star = mesh.star(vertex);
+            if let Some(patch) = remove(mesh, quality, vertex, &star).or_else(|| smooth(mesh, quality, vertex, star)) {
+                changed.extend(patch.iter().flat_map(|&t| mesh.triangle(t).corners));
+                mesh.make_delaunay(patch, |mesh, new| quality.grade(new, mesh.positions(new)).is_some());
+            }
+        }
+        active = changed;
+    }
+}
+
+/// The grade of the worst triangle of a patch once `vertex` is at `point`.
+fn grade(mesh: &Mesh, quality: &Quality, patch: &[Triangle], vertex: u32, point: Point) -> Option<f64> {
+    patch.iter().try_fold(1f64, |worst, triangle| {
+        let corners = triangle.corners.map(|corner| if corner == vertex { point } else { mesh.at(corner) });
+        Some(worst.min(quality.grade(triangle, corners)?))
+    })
+}
+
+/// The vertices towards which a vertex may move: along its piece, if it is on one.
+fn links(mesh: &Mesh, vertex: u32, patch: &[Triangle]) -> Vec<u32> {
+    let on_piece = matches!(mesh.home(vertex), Home::Piece(_));
+    let mut links = Vec::with_capacity(2 * patch.len());
+    for triangle in patch.iter().map(|triangle| triangle.rotated(triangle.corner(vertex))) {
+        links.extend((!on_piece || triangle.pieces[0] != NONE).then_some(triangle.corners[1]));
+        links.extend((on_piece && triangle.pieces[2] != NONE).then_some(triangle.corners[2]));
+    }
+    links.sort_unstable();
+    links.dedup();
+    links
+}
+
+/// The best place for a vertex among its own and some on the way to the middle of its links, if any is good.
+fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, patch: &[Triangle]) -> Option<Point> {
+    let here = mesh.at(vertex);
+    let mut best = grade(mesh, quality, patch, vertex, here).map(|grade| (grade, here));
+    if mesh.home(vertex) != Home::Node {
+        let links = links(mesh, vertex, patch);
+        let goal = links.iter().fold(here, |sum, &link| step(sum, sub(mesh.at(link), here), 1.0 / links.len() as f64));
+        let halfway = middle(here, goal);
+        for point in [goal, halfway, middle(here, halfway)] {
+            let point = match mesh.home(vertex) {
+                Home::Piece(piece) => quality.arrangement.pieces[piece as usize].curve.nearest(point),
+                _ => point,
+            };
+            let grade = grade(mesh, quality, patch, vertex, point);
+            if let Some(grade) = grade.filter(|&grade| best.is_none_or(|(best, _)| grade > best + 1e-3)) {
+                best = Some((grade, point));
+            }
+        }
+    }
+    best.map(|(_, point)| point)
+}
+
+fn smooth(mesh: &mut Mesh, quality: &Quality, vertex: u32, star: Vec<u32>) -> Option<Vec<u32>> {
+    let patch: Vec<Triangle> = star.iter().map(|&t| mesh.triangle(t)).collect();
+    let point = best_place(mesh, quality, vertex, &patch).filter(|&point| point != mesh.at(vertex))?;
+    mesh.vertices[vertex as usize].at = point;
+    Some(star)
+}
+
+/// Merges a vertex into one of its links, which may move to make room.
+fn remove(mesh: &mut Mesh, quality: &Quality, vertex: u32, star: &[u32]) -> Option<Vec<u32>> {
+    if mesh.home(vertex) == Home::Lattice {
+        return None;
+    }
+    let own: Vec<Triangle> = star.iter().map(|&t| mesh.triangle(t)).collect();
+    for heir in links(mesh, vertex, &own) {
+        let mut old = star.to_vec();
+        if mesh.home(heir) != Home::Node {
+            old.extend(mesh.star(heir).into_iter().filter(|t| !star.contains(t)));
+        }
+        let Some(new) = merged(mesh, &old, vertex, heir) else { continue };
+        if let Some(point) = best_place(mesh, quality, heir, &new) {
+            mesh.vertices[heir as usize].at = point;
+            mesh.anchors[vertex as usize] = NONE;
+            return Some(mesh.replace(&old, &new));
+        }
+    }
+    None
+}
+
+/// The triangles that remain of a patch when the edge from `vertex` to `heir` shrinks to nothing.
+fn merged(mesh: &Mesh, old: &[u32], vertex: u32, heir: u32) -> Option<Vec<Triangle>> {
+    let (mut lost, mut new) = (Vec::new(), Vec::with_capacity(old.len()));
+    for mut triangle in old.iter().map(|&t| mesh.triangle(t)) {
+        triangle.neighbours = triangle.neighbours.map(|t| if old.contains(&t) { NONE } else { t });
+        let collapses = triangle.corners.contains(&vertex) && triangle.corners.contains(&heir);
+        triangle.corners = triangle.corners.map(|corner| if corner == vertex { heir } else { corner });
+        if collapses { lost.push(triangle) } else { new.push(triangle) }
+    }
+    // The two other sides of a lost triangle become one edge, which takes the piece and the neighbour of either.
+    for triangle in lost {
+        let k = (0..3).find(|&k| triangle.corners[k] != heir)?;
+        let Triangle { corners: [apex, ..], neighbours, pieces, .. } = triangle.rotated(k);
+        if pieces[0] != NONE && pieces[2] != NONE {
+            return None;
+        }
+        for triangle in &mut new {
+            for k in 0..3 {
+                if triangle.side(k) == [apex, heir] || triangle.side(k) == [heir, apex] {
+                    triangle.pieces[k] = pieces[0].min(pieces[2]);
+                    triangle.neighbours[k] = neighbours[0].min(neighbours[2]);
+                }
+            }
+        }
+    }
+    (!new.is_empty()).then_some(new)
+}

@@ -1,0 +1,206 @@
+//! Delaunay refinement, after Ruppert, with the off-centres of Üngör and with vertices on the true arcs.
+
+use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex, in_circle};
+use crate::plane::{cross, distance, dot, left, middle, orient, step, sub};
+use crate::quality::{MIN_SINE, Quality, Shape};
+use crate::{Error, Point, check};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The height of an off-centre over the shortest side, in its lengths. It sees that side under 27.5 degrees.
+const OFF_CENTER: f64 = 2.04;
+/// A point encroaches on a side that it sees under an angle with a cosine below this.
+const ENCROACHING: f64 = -0.13;
+
+/// A triangle and the number of one of its sides.
+type Side = (u32, usize);
+
+enum Remedy {
+    Insert(Point),
+    Split(usize),
+}
+
+/// Adds vertices until every triangle is good, or as good as a sharp corner allows.
+pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Result<(), Error> {
+    let scale = &quality.arrangement.scale;
+    let mut queue = BinaryHeap::new();
+    let mut fresh: Vec<u32> = mesh.live().collect();
+    let mut place = mesh.at(0);
+    loop {
+        if mesh.count() > max_triangles {
+            return Err(check::too_many(scale, place, max_triangles));
+        }
+        for t in fresh.drain(..) {
+            let triangle = mesh.triangle(t);
+            if triangle.region != NONE && remedy(mesh, quality, &triangle).is_some() {
+                // Small triangles go first, in classes so coarse that round-off does not change the order.
+                let shape = Shape::new(mesh.positions(&triangle));
+                let class = (4.0 * (shape.lengths[shape.shortest] / scale.size).ln() + 0.123).floor() as i32;
+                queue.push(Reverse((class, triangle.corners, t)));
+            }
+        }
+        let Some(Reverse((class, corners, t))) = queue.pop() else { break };
+        let triangle = mesh.triangle(t);
+        if triangle.region == NONE || triangle.corners != corners {
+            continue;
+        }
+        place = mesh.at(corners[0]);
+        if f64::from(class) < 4.0 * (0.02 * scale.tolerance / scale.size).ln() {
+            return Err(check::too_close(scale, place));
+        }
+        let made = match remedy(mesh, quality, &triangle) {
+            Some(Remedy::Insert(point)) => insert(mesh, quality, t, point),
+            Some(Remedy::Split(k)) => split(mesh, quality, (t, k)),
+            None => None,
+        };
+        if let Some(made) = made {
+            fresh = mesh.make_delaunay(made.clone(), |_, _| true);
+            fresh.extend(made);
+            fresh.push(t);
+            fresh.sort_unstable();
+            fresh.dedup();
+        }
+    }
+    match mesh.live().map(|t| mesh.triangle(t)).find(|triangle| remedy(mesh, quality, triangle).is_some()) {
+        Some(triangle) => Err(check::too_close(scale, mesh.at(triangle.corners[0]))),
+        None => Ok(()),
+    }
+}
+
+fn remedy(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> Option<Remedy> {
+    let corners = mesh.positions(triangle);
+    let shape = Shape::new(corners);
+    let skinny = shape.sine < MIN_SINE && !quality.fills_wedge(mesh, triangle, &shape);
+    if !skinny && !quality.too_long(&shape) {
+        return quality.overbent(triangle, corners).map(Remedy::Split);
+    }
+    // The circumcentre stands over the shortest side at half the cotangent of the opposite angle.
+    let [a, b, c] = [0, 1, 2].map(|k| corners[(shape.shortest + k) % 3]);
+    let height = 0.5 * dot(sub(a, c), sub(b, c)) / cross(sub(b, a), sub(c, a)).abs();
+    Some(Remedy::Insert(step(middle(a, b), left(sub(b, a)), height.min(OFF_CENTER))))
+}
+
+/// Inserts a point, or splits the marked side that hides it from triangle `t` or that it encroaches on.
+fn insert(mesh: &mut Mesh, quality: &Quality, t: u32, point: Point) -> Option<Vec<u32>> {
+    let (cavity, rim) = match walk(mesh, t, point)? {
+        Ok(holder) => cavity(mesh, vec![holder], None, point),
+        Err(side) => return split(mesh, quality, side),
+    };
+    let encroached = rim.iter().find(|&&(t, k)| {
+        let triangle = mesh.triangle(t);
+        let [a, b] = triangle.side(k).map(|vertex| mesh.at(vertex));
+        triangle.pieces[k] != NONE
+            && dot(sub(a, point), sub(b, point)) < ENCROACHING * distance(a, point) * distance(b, point)
+    });
+    match encroached {
+        Some(&side) => split(mesh, quality, side),
+        None => fill(mesh, &cavity, &rim, Vertex { at: point, home: Home::Free }, [NONE; 2]),
+    }
+}
+
+/// Goes straight from a triangle to the one that holds a point, or to the first marked side in the way.
+fn walk(mesh: &Mesh, mut t: u32, point: Point) -> Option<Result<u32, Side>> {
+    // The start is off the triangle's axes of symmetry, on which there often are vertices.
+    let [a, b, c] = mesh.positions(&mesh.triangle(t));
+    let start = step(step(a, sub(b, a), 0.3183), sub(c, a), 0.3679);
+    for _ in 0..mesh.triangles.len() {
+        let triangle = mesh.triangle(t);
+        let ends = |k: usize| triangle.side(k).map(|vertex| mesh.at(vertex));
+        let beyond = |&k: &usize| {
+            let [a, b] = ends(k);
+            orient(a, b, point) < -1e-7 * distance(a, b) * distance(a, point).min(distance(b, point))
+        };
+        let crossed = |&k: &usize| orient(start, point, ends(k)[0]) <= 0.0 && orient(start, point, ends(k)[1]) >= 0.0;
+        let Some(k) = (0..3).filter(beyond).find(crossed).or_else(|| (0..3).find(beyond)) else { return Some(Ok(t)) };
+        if triangle.pieces[k] != NONE {
+            return Some(Err((t, k)));
+        }
+        t = triangle.neighbours[k];
+    }
+    None
+}
+
+/// Grows the given triangles into all whose circles hold the point, and returns them with the sides round them.
+/// `opened` is a marked side that is being split.
+fn cavity(mesh: &Mesh, mut triangles: Vec<u32>, opened: Option<[u32; 2]>, point: Point) -> (Vec<u32>, Vec<Side>) {
+    let mut rim = Vec::new();
+    let mut pending: Vec<Side> = triangles.iter().flat_map(|&t| [(t, 0), (t, 1), (t, 2)]).collect();
+    while let Some((t, k)) = pending.pop() {
+        let triangle = mesh.triangle(t);
+        let [a, b] = triangle.side(k);
+        if opened == Some([a, b]) || opened == Some([b, a]) {
+            continue;
+        }
+        let next = triangle.neighbours[k];
+        if triangle.pieces[k] == NONE {
+            let far = mesh.triangle(next);
+            let j = far.corner(b);
+            let corners = mesh.positions(&far.rotated(j));
+            let passed = orient(corners[0], corners[1], point) >= 0.0;
+            if (passed || in_circle(corners, point) == Some(true)) && !triangles.contains(&next) {
+                triangles.push(next);
+                pending.extend([(next, (j + 1) % 3), (next, (j + 2) % 3)]);
+                continue;
+            }
+        }
+        rim.push((t, k));
+    }
+    (triangles, rim)
+}
+
+/// Joins a new vertex to the rim of a cavity, if it sees all of it. The edges to `ends` follow the vertex's piece.
+fn fill(mesh: &mut Mesh, cavity: &[u32], rim: &[Side], vertex: Vertex, ends: [u32; 2]) -> Option<Vec<u32>> {
+    let number = mesh.vertices.len() as u32;
+    let piece = |end: u32| match vertex.home {
+        Home::Piece(piece) if ends.contains(&end) => piece,
+        _ => NONE,
+    };
+    let mut fan = Vec::with_capacity(rim.len());
+    for &(t, k) in rim {
+        let old = mesh.triangle(t);
+        let [a, b] = old.side(k);
+        if orient(mesh.at(a), mesh.at(b), vertex.at) <= 0.0 {
+            return None;
+        }
+        let (neighbours, pieces) = ([old.neighbours[k], NONE, NONE], [old.pieces[k], piece(b), piece(a)]);
+        fan.push(Triangle { corners: [a, b, number], neighbours, pieces, region: old.region });
+    }
+    mesh.add(vertex);
+    Some(mesh.replace(cavity, &fan))
+}
+
+/// Splits a marked side on its true curve.
+fn split(mesh: &mut Mesh, quality: &Quality, (t, k): Side) -> Option<Vec<u32>> {
+    let triangle = mesh.triangle(t).rotated(k);
+    let (ends, piece) = (triangle.side(0), triangle.pieces[0]);
+    let at = split_point(mesh, quality, &triangle);
+    let beside = [t, triangle.neighbours[0]].into_iter().filter(|&t| t != NONE).collect();
+    let (cavity, rim) = cavity(mesh, beside, Some(ends), at);
+    fill(mesh, &cavity, &rim, Vertex { at, home: Home::Piece(piece) }, ends)
+}
+
+/// Where to split side 0. Lines that meet at an acute angle get vertices at equal distances from their common node,
+/// or they would split each other for ever.
+fn split_point(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> Point {
+    let arrangement = quality.arrangement;
+    let piece = &arrangement.pieces[triangle.pieces[0] as usize];
+    let curve = &piece.curve;
+    let [a, b, c] = mesh.positions(triangle);
+    let (s, t) = (curve.parameter(a), curve.parameter(b));
+    let from_node = |node: u32, radius: f64| match node == piece.nodes[0] {
+        true => piece.range[0] + curve.span(radius),
+        false => piece.range[1] - curve.span(radius),
+    };
+    for apex in quality.apexes(mesh, triangle.pieces[0], triangle.corners[2]) {
+        let mirror = from_node(apex, distance(mesh.at(apex), c));
+        let point = curve.at(mirror);
+        if (mirror - s) * (mirror - t) < 0.0 && distance(point, a).min(distance(point, b)) > 0.45 * distance(point, c) {
+            return point;
+        }
+    }
+    if let Some((node, shell)) = triangle.side(0).into_iter().find_map(|end| Some((end, quality.shell(end)?))) {
+        let radius = shell * ((0.5 * distance(a, b) / shell).log2() + 0.41).floor().exp2();
+        return curve.at(from_node(node, radius));
+    }
+    curve.at(0.5 * (s + t))
+}
