@@ -1,1 +1,119 @@
 //! Internal to pufem: nested dissection and sparse Cholesky factorisation.
+//!
+//! The matrix becomes a `graph`, which `dissect` splits recursively with separators from `cut`. Each separator is
+//! one front of the `tree`; `factor` eliminates the fronts from the leaves up, and `substitute` solves with them.
+//! No split and no order of summation depends on the number of threads, so neither do the results.
+
+mod buffer;
+mod cut;
+mod dissect;
+mod factor;
+mod graph;
+mod large;
+mod memory;
+mod panel;
+mod small;
+mod substitute;
+mod tree;
+
+use buffer::Buffer;
+use graph::Graph;
+pub use memory::available_memory;
+use tree::{Front, Numbering};
+
+/// A symmetric matrix: its lower triangle and diagonal by columns, with the rows of each column sorted.
+pub type Matrix = sprs::CsMatI<f64, u32>;
+
+/// Why a matrix could not be factorised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// A pivot was zero, negative or not finite.
+    #[error("the matrix is not positive definite at unknown {unknown}")]
+    NotDefinite {
+        /// The column of the matrix that holds the pivot.
+        unknown: usize,
+    },
+    /// The factor does not fit in memory.
+    #[error("the factorisation needs {} MiB, more memory than is free; use a coarser mesh or a lower order", bytes >> 20)]
+    TooLarge {
+        /// The memory that the factorisation needs.
+        bytes: u64,
+    },
+}
+
+/// The factorisation `P A Pᵀ = L Lᵀ` of a symmetric positive definite matrix.
+pub struct Cholesky {
+    root: Front,
+    /// The caller's number of each unknown, in the order of elimination.
+    unknowns: Vec<u32>,
+    values: Buffer<f64>,
+    smallest_pivot: f64,
+}
+
+impl Cholesky {
+    /// Orders and factorises `matrix`. The `positions` of the unknowns guide the ordering, so they affect only speed.
+    ///
+    /// # Panics
+    /// If the matrix is not square and stored by columns, or there is not one position for each unknown.
+    pub fn new(matrix: &Matrix, positions: &[[f64; 2]]) -> Result<Cholesky, Error> {
+        assert!(matrix.is_csc() && matrix.rows() == matrix.cols(), "the matrix must be square and stored by columns");
+        assert_eq!(positions.len(), matrix.cols(), "each unknown needs one position");
+        let graph = Graph::new(matrix, positions)?;
+        let (mut root, nodes) = dissect::dissect(&graph);
+        let numbering = Numbering::new(&graph, nodes);
+        root.analyse(&graph, &numbering);
+        // The two halves of the tree may need their workspaces at the same time.
+        let mut values = memory::reserve(root.subtree.values, 2 * root.subtree.workspace)?;
+        let smallest_pivot = factor::factorise(&root, &graph, &numbering, &mut values)?;
+        Ok(Cholesky { root, unknowns: numbering.unknowns, values, smallest_pivot })
+    }
+
+    /// Replaces `rhs` by the solution `x` of `A x = rhs`.
+    ///
+    /// # Panics
+    /// If `rhs` does not have one entry for each unknown.
+    pub fn solve(&self, rhs: &mut [f64]) {
+        assert_eq!(rhs.len(), self.unknowns.len(), "each unknown needs one right-hand side");
+        let mut permuted: Vec<f64> = self.unknowns.iter().map(|&unknown| rhs[unknown as usize]).collect();
+        substitute::solve(&self.root, &self.values, &mut permuted);
+        for (&unknown, value) in self.unknowns.iter().zip(permuted) {
+            rhs[unknown as usize] = value;
+        }
+    }
+
+    /// The number of entries of `L` that are computed, the diagonal included.
+    pub fn nonzeros(&self) -> usize {
+        self.root.subtree.nonzeros
+    }
+
+    /// The least ratio of a pivot to the diagonal entry it came from: 1 for a diagonal matrix, and near the unit
+    /// round-off for a singular one.
+    pub fn smallest_pivot(&self) -> f64 {
+        self.smallest_pivot
+    }
+}
+
+/// The product of the symmetric `matrix` and `x`.
+///
+/// # Panics
+/// If `x` does not have one entry for each column.
+pub fn multiply(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
+    assert_eq!(x.len(), matrix.cols(), "each column needs one entry of the vector");
+    let mut product = vec![0.0; x.len()];
+    for (column, entries) in matrix.outer_iterator().enumerate() {
+        let mut sum = 0.0;
+        for (row, value) in entries.iter() {
+            sum += value * x[row];
+            if row != column {
+                product[row] += value * x[column];
+            }
+        }
+        product[column] += sum;
+    }
+    product
+}
+
+/// Runs both tasks, on two threads only when they are large enough to repay it.
+fn join_if<A: Send, B: Send>(parallel: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if parallel { rayon::join(a, b) } else { (a(), b()) }
+}

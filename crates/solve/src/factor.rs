@@ -1,0 +1,209 @@
+//! The multifrontal factorisation: each front sums its entries of the matrix and the updates from its children,
+//! eliminates its pivots, and hands the Schur complement to its parent as an update.
+
+use crate::panel::{Panel, Trapezoid};
+use crate::tree::{Front, Numbering, Run};
+use crate::{Error, buffer::Buffer, graph::Graph, large, small};
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+/// Subtrees with more values than this are worth a task of their own.
+const PARALLEL_VALUES: usize = 40_000;
+/// Longer buffers go back to the system after use, to keep the peak of memory low.
+const POOLED_LEN: usize = 1 << 19;
+
+/// Fills `values` with the factor, and gives the least ratio of a pivot to its diagonal entry.
+pub fn factorise(root: &Front, graph: &Graph, numbering: &Numbering, values: &mut [f64]) -> Result<f64, Error> {
+    let workers = (0..=rayon::current_num_threads()).map(|_| Default::default()).collect();
+    let factoriser = Factoriser { graph, numbering, arch: Arch::new(), workers };
+    Ok(factoriser.subtree(root, values)?.smallest_pivot)
+}
+
+struct Factoriser<'a> {
+    graph: &'a Graph<'a>,
+    numbering: &'a Numbering,
+    arch: Arch,
+    workers: Vec<Pool>,
+}
+
+/// One thread's spare buffers by the logarithm of their length, on cache lines of their own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Pool(std::sync::Mutex<[Vec<Buffer<f64>>; POOLED_LEN.ilog2() as usize + 1]>);
+
+/// What a subtree adds to the front above it.
+struct Update<'a> {
+    front: &'a Front,
+    /// The whole square of a small front, or the panels after the pivots of a large one.
+    values: Buffer<f64>,
+    smallest_pivot: f64,
+}
+
+impl Factoriser<'_> {
+    fn subtree<'t>(&self, front: &'t Front, values: &mut [f64]) -> Result<Update<'t>, Error> {
+        let Some([low, high]) = front.children.as_deref() else { return self.front(front, &[], values) };
+        let (low_values, rest) = values.split_at_mut(low.subtree.values);
+        let (high_values, own) = rest.split_at_mut(high.subtree.values);
+        let parallel = front.subtree.values > PARALLEL_VALUES;
+        let (low, high) =
+            crate::join_if(parallel, || self.subtree(low, low_values), || self.subtree(high, high_values));
+        let children = [low?, high?];
+        let update = self.front(front, &children, own);
+        for child in children.into_iter().filter(|child| child.values.len() <= POOLED_LEN) {
+            self.with_spares(child.values.len(), |spares| spares.push(child.values));
+        }
+        update
+    }
+
+    fn with_spares<T>(&self, len: usize, task: impl FnOnce(&mut Vec<Buffer<f64>>) -> T) -> T {
+        let pool = &self.workers[rayon::current_thread_index().map_or(0, |index| index + 1)];
+        task(&mut pool.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner)[len.ilog2() as usize])
+    }
+
+    /// At least `len` numbers of any value.
+    fn buffer(&self, len: usize) -> Buffer<f64> {
+        if len > POOLED_LEN {
+            return Buffer::zeroed(len);
+        }
+        let len = len.next_power_of_two();
+        self.with_spares(len, Vec::pop).unwrap_or_else(|| Buffer::zeroed(len))
+    }
+
+    fn front<'t>(&self, front: &'t Front, children: &[Update], factor: &mut [f64]) -> Result<Update<'t>, Error> {
+        let unknowns = &self.numbering.unknowns[front.pivots.start as usize..front.pivots.end as usize];
+        let failure = |column: usize| Error::NotDefinite { unknown: unknowns[column] as usize };
+        let values = if front.is_small() {
+            self.arch.dispatch(SmallFront { factoriser: self, front, children, factor })
+        } else {
+            self.large_front(front, children, factor).map_err(failure)?
+        };
+        let mut smallest_pivot = children.iter().map(|child| child.smallest_pivot).fold(1.0, f64::min);
+        let storage = front.storage();
+        for (column, &unknown) in unknowns.iter().enumerate() {
+            let ratio = storage.column(factor, column)[0].powi(2) / self.graph.column(unknown).1[0];
+            if !(ratio > 0.0 && ratio.is_finite()) {
+                return Err(failure(column));
+            }
+            smallest_pivot = smallest_pivot.min(ratio);
+        }
+        Ok(Update { front, values, smallest_pivot })
+    }
+
+    fn large_front(&self, front: &Front, children: &[Update], factor: &mut [f64]) -> Result<Buffer<f64>, usize> {
+        let shape = Trapezoid::panelled(front.boundary(), front.boundary());
+        let mut values = self.buffer(shape.len());
+        let (mut pivots, mut rest) = (front.storage().panels(factor, 0), shape.panels(&mut values, front.pivots.len()));
+        pivots.par_iter_mut().chain(&mut rest).for_each(|panel| {
+            panel.values.fill(0.0);
+            self.arch.dispatch(
+                #[inline(always)]
+                || children.iter().for_each(|child| child.add_by_runs(panel)),
+            );
+        });
+        let width = pivots.first().map_or(1, |panel| panel.width);
+        self.for_each_entry(front, |row, column, value| {
+            let panel = &mut pivots[column / width];
+            panel.values[panel.index(row, column)] += value;
+        });
+        large::eliminate(&mut pivots, &mut rest)?;
+        Ok(values)
+    }
+
+    /// Visits the entries of the matrix in the pivot columns of a front, by their row and column there.
+    #[inline(always)]
+    fn for_each_entry(&self, front: &Front, mut visit: impl FnMut(usize, usize, f64)) {
+        let (graph, ranks) = (self.graph, &self.numbering.ranks);
+        for &node in &self.numbering.nodes[front.nodes.clone()] {
+            let (rank, own) = (ranks[node as usize], graph.unknowns(node));
+            let column = (rank - front.pivots.start) as usize;
+            for (j, unknown) in own.clone().enumerate() {
+                for (i, &value) in (j..own.len()).zip(graph.column(unknown).1) {
+                    visit(column + i, column + j, value);
+                }
+            }
+            for &other in graph.neighbours(node).iter().filter(|&&other| ranks[other as usize] > rank) {
+                let row = front.row_of(ranks[other as usize]);
+                // The block is stored in the columns of the earlier node, equally far from the end of each.
+                let (columns, rows) = (graph.unknowns(node.min(other)), graph.unknowns(node.max(other)));
+                let stored = graph.column(columns.start).0;
+                let from_end = stored.len() - stored.partition_point(|&stored| stored < rows.start);
+                for (j, unknown) in columns.enumerate() {
+                    let values = graph.column(unknown).1;
+                    for (i, &value) in values[values.len() - from_end..][..rows.len()].iter().enumerate() {
+                        let (down, along) = if node < other { (i, j) } else { (j, i) };
+                        visit(row + down, column + along, value);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The work on one small front, compiled for each instruction set.
+struct SmallFront<'a> {
+    factoriser: &'a Factoriser<'a>,
+    front: &'a Front,
+    children: &'a [Update<'a>],
+    factor: &'a mut [f64],
+}
+
+impl WithSimd for SmallFront<'_> {
+    type Output = Buffer<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Buffer<f64> {
+        let Self { factoriser, front, children, mut factor } = self;
+        let side = front.rows.next_multiple_of(small::BLOCK);
+        let mut buffer = factoriser.buffer(side * side);
+        let mut square = Panel { first: 0, width: side, height: side, values: &mut buffer[..side * side] };
+        small::clear(square.values, side);
+        factoriser.for_each_entry(front, |row, column, value| square.values[column * side + row] = value);
+        for child in children {
+            child.add_by_runs(&mut square);
+        }
+        small::eliminate(simd, square.values, side, front.pivots.len());
+        for column in 0..front.pivots.len() {
+            let (stored, rest) = factor.split_at_mut(front.rows - column);
+            stored.copy_from_slice(&square.values[column * side..][column..front.rows]);
+            factor = rest;
+        }
+        buffer
+    }
+}
+
+impl Update<'_> {
+    /// A column of the update from its diagonal down.
+    #[inline(always)]
+    fn column<'v>(&self, values: &'v [f64], column: usize) -> &'v [f64] {
+        let (front, size) = (self.front, self.front.boundary());
+        if front.is_small() {
+            &values[(front.pivots.len() + column) * (front.rows.next_multiple_of(small::BLOCK) + 1)..][..size - column]
+        } else {
+            Trapezoid::panelled(size, size).column(values, column)
+        }
+    }
+
+    /// Adds the columns that fall in a panel of the parent.
+    #[inline(always)]
+    fn add_by_runs(&self, panel: &mut Panel) {
+        let (values, runs): (&[f64], &[Run]) = (&self.values, &self.front.runs);
+        for (index, run) in runs.iter().enumerate() {
+            let (start, end) = (run.place as usize, (run.place + run.len) as usize);
+            for place in start.max(panel.first)..end.min(panel.first + panel.width) {
+                let column = run.rows().start + place - start;
+                let (source, diagonal) = (self.column(values, column), panel.index(place, place));
+                let target = &mut panel.values[diagonal..];
+                add(target, &source[..end - place]);
+                for lower in &runs[index + 1..] {
+                    let rows = &source[lower.rows().start - column..][..lower.len as usize];
+                    add(&mut target[lower.place as usize - place..], rows);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add(target: &mut [f64], source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(sum, value)| *sum += value);
+}
