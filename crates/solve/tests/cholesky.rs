@@ -89,13 +89,32 @@ fn each_enrichment_adds_at_most_one_row() {
     assert!(fill(&enriched) < 1.03 * fill(&grid()) + 3.0 * enriched.positions.len() as f64);
 }
 
+/// The exact fill of faer's approximate minimum degree ordering.
+fn minimum_degree_fill(matrix: &Matrix) -> f64 {
+    use faer::sparse::linalg::{SupernodalThreshold, cholesky::*};
+    let (size, starts) = (matrix.cols(), matrix.indptr().into_raw_storage());
+    let pattern = faer::sparse::SymbolicSparseColMatRef::new_checked(size, size, starts, None, matrix.indices());
+    let exact = CholeskySymbolicParams {
+        supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
+        ..Default::default()
+    };
+    factorize_symbolic_cholesky(pattern, faer::Side::Lower, SymmetricOrdering::Amd, exact).unwrap().len_val() as f64
+}
+
 #[test]
-fn thin_and_graded_meshes_fill_less_than_a_band() {
-    let per_unknown = |model: Model| fill(&model) / model.positions.len() as f64;
-    // Numbered ring by ring, a column would reach across a whole ring of 8 × (1 + 3 × 9) unknowns.
-    assert!(per_unknown(Model::graded(33, 8, [1, 9])) < 0.5 * 224.0);
-    assert!(per_unknown(Model::irregular(1000, 10, [1, 2]).mapped(|[x, y]| [x + y, x - y])) < 0.5 * 70.0);
-    assert!(per_unknown(Model::wide(100)) < 300.0);
+fn fill_on_awkward_meshes_is_near_that_of_minimum_degree() {
+    let thin = Model::irregular(1000, 10, [1, 2]).mapped(|[x, y]| [x + y, x - y]);
+    let models = [
+        thin,
+        Model::graded(33, 8, [1, 9]),
+        Model::irregular(18, 18, [2, 18]),
+        Model::irregular(100, 100, [1, 2]),
+        Model::wide(100),
+        Model::l_shape(32, [1, 2]),
+    ];
+    let ratios = models.map(|model| fill(&model) / minimum_degree_fill(&model.matrix()));
+    println!("{ratios:?}");
+    assert!(ratios.iter().all(|&ratio| ratio < 1.5), "{ratios:?}");
 }
 
 #[test]
