@@ -18,6 +18,21 @@ impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { file: None, line: None, key: None, message: message.into() }
     }
+
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize) -> Self {
+        self.line.get_or_insert(line);
+        self
+    }
+
+    pub(crate) fn at_key(mut self, key: &str) -> Self {
+        self.key = self.key.or_else(|| (!key.is_empty()).then(|| key.into()));
+        self
+    }
 }
 
 impl fmt::Display for Error {

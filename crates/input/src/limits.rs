@@ -4,3 +4,13 @@
 pub const FORMULA_DEPTH: usize = 200;
 /// Operations in all the formulas of a file, with the parameters written out.
 pub const FORMULA_OPERATIONS: usize = 2_000_000;
+/// Bytes in a problem file.
+pub const PROBLEM_BYTES: u64 = 16 << 20;
+/// The size of a coordinate; products of several must stay finite.
+pub const COORDINATE: f64 = 1e50;
+/// The polynomial order of a space or of a cell's shape.
+pub const ORDER: usize = 10;
+/// Cells along one side of a mapped mesh or a cover.
+pub const DIVISIONS: usize = 1_000_000;
+/// Steps of crack growth.
+pub const GROWTH_STEPS: usize = 100_000;

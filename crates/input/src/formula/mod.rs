@@ -5,6 +5,9 @@ mod parser;
 mod program;
 mod token;
 
+pub(crate) use parser::is_built_in;
+pub(crate) use token::variables;
+
 use crate::error::{Error, Result, quote};
 use crate::limits::FORMULA_OPERATIONS;
 use program::Program;
@@ -26,7 +29,7 @@ struct Compiled {
 impl Formula {
     /// Compiles `text`. A parameter hides a built-in name that is spelt the same.
     pub fn parse(text: &str, parameters: &[(String, f64)]) -> Result<Formula> {
-        let mut scope = Scope::default();
+        let mut scope = Scope::new(parameters.iter().map(|(name, _)| name.as_str()));
         for (name, value) in parameters {
             scope.define(name, Formula::from(*value));
         }
@@ -85,10 +88,16 @@ impl fmt::Debug for Formula {
 #[derive(Default)]
 pub(crate) struct Scope {
     parameters: BTreeMap<String, Formula>,
+    /// All the parameters' names, for suggestions while some are not yet defined.
+    declared: Vec<String>,
     operations: Cell<usize>,
 }
 
 impl Scope {
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self { declared: names.map(String::from).collect(), ..Self::default() }
+    }
+
     pub fn define(&mut self, name: &str, formula: Formula) {
         self.parameters.insert(name.into(), formula);
     }

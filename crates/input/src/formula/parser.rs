@@ -19,6 +19,10 @@ const BUILT_IN: [(&str, Step); 7] = [
     ("e", Step::Number(E.to_bits())),
 ];
 
+pub fn is_built_in(name: &str) -> bool {
+    BUILT_IN.iter().any(|known| known.0 == name)
+}
+
 const COMPARISON: u8 = 3;
 /// Signs bind less tightly than `^` and more tightly than every other operator.
 const POWER: u8 = 6;
@@ -178,7 +182,7 @@ impl<'a> Parser<'a> {
         if FUNCTIONS.iter().any(|known| known.0 == name) {
             return Err(self.error(start, &format!("{name} is a function; write {name}(...)")));
         }
-        let names: Vec<_> = self.scope.parameters.keys().map(String::as_str).chain(BUILT_IN.map(|b| b.0)).collect();
+        let names: Vec<_> = self.scope.declared.iter().map(String::as_str).chain(BUILT_IN.map(|b| b.0)).collect();
         Err(self.error(start, &format!("unknown name {}; {}", quote(name), suggest(name, &names))))
     }
 

@@ -32,6 +32,20 @@ pub fn split(text: &str) -> (Token<'_>, &str) {
     known.unwrap_or((Token::Symbol(stray), rest))
 }
 
+/// The names in a formula that are not called as functions.
+pub fn variables(mut text: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    loop {
+        let token;
+        (token, text) = split(text.trim_start());
+        match token {
+            Token::End => return names,
+            Token::Name(name) if !text.trim_start().starts_with('(') => names.push(name),
+            _ => {}
+        }
+    }
+}
+
 fn number_length(text: &[u8]) -> usize {
     let digits = |from: usize| from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let mut end = digits(0);

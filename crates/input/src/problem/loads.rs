@@ -1,0 +1,89 @@
+//! Boundary conditions, and fields with one formula for each component.
+
+use super::json::Node;
+use super::kind::{Kind, field, name, record};
+use super::shapes::{coincide, point};
+use crate::error::Result;
+use crate::{Boundary, Condition, Formula, Place};
+use serde_json::json;
+
+/// One value in diffusion, two in elasticity.
+pub fn components<T: 'static>(one: Kind<T>, each_of_two: Kind<T>) -> Kind<Vec<T>> {
+    let either = one.map(|value| vec![value]).or(each_of_two.pair("[x component, y component]").map(Vec::from));
+    either.then(|values, node| match (node.is_elastic(), values.len()) {
+        (true, 1) => Err(node.error("elasticity needs two components here; write [x component, y component]")),
+        (false, 2) => {
+            Err(node.error("diffusion has one component; write one number (with no decimal comma) or formula"))
+        }
+        _ => Ok(values),
+    })
+}
+
+/// A key that only elasticity has, or only diffusion.
+pub fn only_if_elastic<T: 'static>(elastic: bool, kind: Kind<T>, instead: &'static str) -> Kind<Option<T>> {
+    let checked = kind.then(move |value, node| {
+        let physics = if elastic { "elasticity" } else { "diffusion" };
+        if node.is_elastic() != elastic {
+            return Err(node.error(format!("this key belongs to {physics}; {instead}, or change \"physics\"")));
+        }
+        Ok(value)
+    });
+    checked.optional()
+}
+
+fn place() -> Kind<Place> {
+    let named = name().map(|name| if name == "all" { Place::All } else { Place::Name(name) });
+    let located = record!({
+        segment: point().pair("[[x, y], [x, y]]").optional(), "The part of the boundary that lies on this segment.";
+        point: point().optional(), "One point.";
+    } |node| match (segment, point) {
+        (Some([a, b]), None) if coincide(a, b) => Err(node.error("the segment has no length; for one point use \"point\"")),
+        (Some(ends), None) => Ok(Place::Segment(ends)),
+        (None, Some(at)) => Ok(Place::Point(at)),
+        _ => Err(node.error("give exactly one of \"segment\" and \"point\"")),
+    });
+    named.expecting("\"all\", a name").or(located)
+}
+
+fn convection() -> Kind<Condition> {
+    record!({
+        h: field(), "The transfer coefficient, not negative.";
+        ambient: field(), "The surrounding temperature.";
+    } |node| match h.constant() {
+        Some(value) if value < 0.0 => Err(node.near("h").error(format!("h = {value} is impossible; it must not be negative"))),
+        _ => Ok(Condition::Convection { h, ambient }),
+    })
+}
+
+pub fn boundary() -> Kind<Boundary> {
+    let thermal = |kind| only_if_elastic(false, kind, "use \"value\", \"normal\", \"traction\" or \"pressure\"");
+    let elastic = |kind| only_if_elastic(true, kind, "use \"value\", \"flux\" or \"convection\"");
+    let free_or_held: Kind<Option<Formula>> = field().optional().with("type", json!(["number", "string", "null"]));
+    record!({
+        on: Kind::one_or_more(place), "Where it acts: \"all\", an edge or group name, a segment, a point, or a list.";
+        value: components(field().map(Some), free_or_held).map(Condition::Value).optional(),
+            "The temperature, or the displacement [ux, uy]; null leaves a component free.";
+        normal: elastic(field().map(Condition::Normal)), "The displacement along the outward normal: a roller.";
+        flux: thermal(field().map(Condition::Flux)), "k du/dn; positive flows in.";
+        convection: thermal(convection()), "k du/dn = h (ambient - u).";
+        traction: elastic(field().pair("[tx, ty]").map(Condition::Traction)), "Force per length, [tx, ty].";
+        pressure: elastic(field().map(Condition::Pressure)), "Normal force per length; positive pushes in.";
+    } |node| entry(on, [value, normal, flux, convection, traction, pressure].into_iter().flatten().collect(), node))
+}
+
+fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boundary> {
+    let [condition] = <[_; 1]>::try_from(conditions).map_err(|conditions| {
+        node.error(format!(
+            "an entry needs exactly one condition, not {}; give one of \"value\", \"normal\", \"flux\", \
+             \"convection\", \"traction\" and \"pressure\"",
+            conditions.len()
+        ))
+    })?;
+    let holds = matches!(condition, Condition::Value(_) | Condition::Normal(_));
+    if !holds && on.iter().any(|place| matches!(place, Place::Point(_))) {
+        return Err(node
+            .near("on")
+            .error("a load per length does nothing at a point; spread it over a short \"segment\""));
+    }
+    Ok(Boundary { on, condition })
+}

@@ -1,0 +1,152 @@
+//! The problem file.
+
+mod json;
+mod kind;
+mod loads;
+mod materials;
+mod parameters;
+mod settings;
+mod shapes;
+
+use crate::error::{Result, quote, suggest};
+use crate::formula::Scope;
+use crate::limits::PROBLEM_BYTES;
+use crate::{Extent, Geometry, Method, Physics, Place, Problem, text};
+use json::{Context, Node};
+use kind::{Kind, choice, field, number_that, record};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Reads and checks a problem file. Each override is a parameter's name and a formula to replace its value.
+pub fn read_problem(path: &Path, overrides: &[(String, String)]) -> Result<Problem> {
+    let bytes = text::read_file(path, PROBLEM_BYTES)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    parse_problem(&text::decode(&bytes), folder, overrides).map_err(|error| error.in_file(path.display()))
+}
+
+/// Reads the text of a problem file whose paths are relative to `folder`.
+pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) -> Result<Problem> {
+    text::check_size(text.len() as u64, PROBLEM_BYTES)?;
+    let text = &*text::tidy(text);
+    let mut value = json::parse(text)?;
+    if let jsonc_parser::ast::Value::Object(object) = &mut value {
+        object.properties.retain(|property| property.name.as_str() != "$schema");
+    }
+    // The other keys depend on these two. A fault in "physics" is reported in its turn, after unknown keys.
+    let bare = Context { text, scope: Scope::default(), physics: Physics::Diffusion };
+    let root = Node { value: &value, key: String::new(), context: &bare };
+    let context = Context {
+        text,
+        scope: parameters::define(root.get("parameters"), overrides)?,
+        physics: physics().read_key(&root, "physics").unwrap_or(bare.physics),
+    };
+    let root = Node { context: &context, ..root };
+    let mut problem = problem().read(&root)?;
+    check_places(&problem, &root)?;
+    check_needs(&problem, &root)?;
+    if let Geometry::Mesh(path) = &mut problem.geometry {
+        *path = folder.join(&path);
+    }
+    Ok(problem)
+}
+
+/// The JSON Schema of the problem file.
+pub fn schema() -> serde_json::Value {
+    let file = problem().with("$schema", "https://json-schema.org/draft/2020-12/schema").with("title", "pufem problem");
+    let mut schema = file.with("description", "A problem for pufem. Every number may be a formula in quotes.").schema;
+    schema["properties"]["$schema"] =
+        serde_json::json!({"type": "string", "description": "This schema's address, for editors."});
+    schema
+}
+
+fn physics() -> Kind<Physics> {
+    choice(&[
+        ("diffusion", Physics::Diffusion),
+        ("plane_stress", Physics::PlaneStress),
+        ("plane_strain", Physics::PlaneStrain),
+    ])
+}
+
+fn problem() -> Kind<Problem> {
+    let version = number_that("version 1, the only one that this pufem reads".into(), |version| version == 1.0);
+    let parameters = Kind::new(&["object"], "an object {\"name\": value, ...}", |_| Ok(()));
+    let tolerance = number_that("a relative error between 0 and 1".into(), |error| error > 0.0 && error < 1.0);
+    let per_component = || loads::components(field(), field()).or_default();
+    record!({
+        version: version.optional(), "The version of the format: 1.";
+        parameters: parameters.with("additionalProperties", field().schema).optional(),
+            "Named numbers and formulas, in any order. --set NAME=VALUE overrides them.";
+        physics: physics(), "The equation. Elasticity is per unit thickness.";
+        geometry: shapes::geometry(), "The body: an outline with holes, or a mesh file.";
+        material: materials::material().optional(), "The material outside all regions.";
+        regions: materials::region().list().or_default(), "Parts of another material. The later one holds.";
+        source: per_component(), "Heat source, or body force [fx, fy], per area.";
+        boundary: loads::boundary().list().or_default(),
+            "Boundary conditions. The later one holds; what is not named is insulated or free.";
+        cracks: settings::crack().list().or_default(), "Cracks, or in diffusion insulating slits.";
+        joints: settings::joint().list().or_default(), "Thin soft or stiff layers.";
+        discretization: settings::discretization().or_default(), "The method and its settings.";
+        tolerance: tolerance.with("exclusiveMinimum", 0).with("exclusiveMaximum", 1).optional(),
+            "The relative error wanted in the energy, the probes, K and the sharpest corner's intensity.";
+        probes: shapes::point().list().or_default(), "Points at which to report the field.";
+        exact: per_component(), "The exact solution, u or [ux, uy], for the true errors.";
+        growth: loads::only_if_elastic(true, settings::growth(), "remove it"), "How cracks grow in `pufem grow`.";
+    } |_node| {
+        let _already_applied = (version, parameters);
+        let material = material.or_else(|| (physics == Physics::Diffusion).then(materials::unit_conductor));
+        Ok(Problem {
+            physics, geometry, material, regions, source, boundary, cracks, joints, discretization, tolerance, probes,
+            exact, growth,
+        })
+    })
+}
+
+/// Checks the names that a drawn body must supply. Those of a mesh file are known only once it is read.
+fn check_places(problem: &Problem, root: &Node) -> Result<()> {
+    let Geometry::Outline { outline, holes } = &problem.geometry else { return Ok(()) };
+    let mut outlines: Vec<_> = holes.iter().chain([outline]).collect();
+    for (region, node) in problem.regions.iter().zip(root.near("regions").items()) {
+        let Extent::Outline(outline) = &region.extent else {
+            return Err(node.near("on").error("only a mesh file has cell groups; give the region an \"outline\""));
+        };
+        outlines.push(outline);
+    }
+    let names: BTreeSet<_> = outlines.into_iter().flatten().filter_map(|edge| edge.name.as_deref()).collect();
+    for (entry, node) in problem.boundary.iter().zip(root.near("boundary").items()) {
+        for place in &entry.on {
+            if let Place::Name(name) = place
+                && !names.contains(name.as_str())
+            {
+                let choices: Vec<_> = names.into_iter().chain(["all"]).collect();
+                return Err(node.near("on").error(format!(
+                    "no edge is named {}; {} (name an edge at its first vertex: {{\"at\": [x, y], \"name\": ...}})",
+                    quote(name),
+                    suggest(name, &choices)
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Checks the keys that need, or rule out, other keys.
+fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
+    if problem.material.is_none() && problem.regions.is_empty() {
+        return Err(root.error("elasticity needs a material; add \"material\": {\"young\": E, \"poisson\": nu}"));
+    }
+    if problem.growth.is_some() && problem.cracks.is_empty() {
+        return Err(root.near("growth").error("there is nothing to grow; add \"cracks\""));
+    }
+    let settings = &problem.discretization;
+    if matches!(problem.geometry, Geometry::Mesh(_)) && settings.method == Method::Fem {
+        for (key, given) in [("cell", settings.cell.is_some()), ("divisions", settings.divisions.is_some())] {
+            if given {
+                return Err(root
+                    .near("discretization")
+                    .near(key)
+                    .error("a mesh file has its own cells; remove this key"));
+            }
+        }
+    }
+    Ok(())
+}
