@@ -14,3 +14,14 @@ pub const ORDER: usize = 10;
 pub const DIVISIONS: usize = 1_000_000;
 /// Steps of crack growth.
 pub const GROWTH_STEPS: usize = 100_000;
+/// Bytes in a mesh file, with the files it includes.
+pub const MESH_BYTES: u64 = 2 << 30;
+/// Nested `*Include` lines.
+pub const INCLUDE_DEPTH: usize = 16;
+/// Files included in all.
+pub const INCLUDES: usize = 10_000;
+
+/// Nodes, cells and group members that a mesh file may expand to through instances, ranges and nested sets.
+pub fn mesh_items(bytes: u64) -> u64 {
+    (5_000_000 + 20 * bytes).min(500_000_000)
+}

@@ -1,0 +1,174 @@
+//! A mesh as read, with its repeated cells and unused nodes, and the step that tidies it.
+
+use super::{CellKind, FileCell, Group, MeshFile};
+use crate::error::{Error, Result};
+use crate::limits::{COORDINATE, mesh_items};
+use std::collections::{BTreeMap, HashMap};
+
+const NONE: u32 = u32::MAX;
+
+/// Finds an index by its tag. Tags may be sparse, but most are not, and a table beats hashing.
+#[derive(Clone, Default)]
+pub struct Tags {
+    table: Vec<u32>,
+    sparse: HashMap<u64, u32>,
+    count: u64,
+    pub largest: u64,
+}
+
+impl Tags {
+    pub fn get(&self, tag: u64) -> Option<u32> {
+        let listed = usize::try_from(tag).ok().and_then(|tag| self.table.get(tag)).filter(|&&index| index != NONE);
+        listed.or_else(|| self.sparse.get(&tag)).copied()
+    }
+
+    /// Records a new tag; `what` names its kind.
+    pub fn insert(&mut self, what: &str, tag: u64, index: usize) -> Result<()> {
+        if self.get(tag).is_some() {
+            return Err(Error::new(format!("{what} {tag} is defined twice; renumber the mesh")));
+        }
+        self.count += 1;
+        self.largest = self.largest.max(tag);
+        if tag < 4 * self.count + 64 {
+            self.table.resize(self.table.len().max(tag as usize + 1), NONE);
+            self.table[tag as usize] = index as u32;
+        } else {
+            self.sparse.insert(tag, index as u32);
+        }
+        Ok(())
+    }
+
+    pub fn node_of(&self, element: u64, node: u64) -> Result<u32> {
+        self.get(node).ok_or_else(|| {
+            Error::new(format!("element {element} uses node {node}, which is not defined; export the mesh again"))
+        })
+    }
+}
+
+/// Bounds what a small file can expand to.
+#[derive(Default)]
+pub struct Budget {
+    pub bytes: u64,
+    spent: u64,
+}
+
+impl Budget {
+    pub fn new(bytes: usize) -> Self {
+        Self { bytes: bytes as u64, spent: 0 }
+    }
+
+    pub fn spend(&mut self, items: u64) -> Result<()> {
+        self.spent = self.spent.saturating_add(items);
+        let limit = mesh_items(self.bytes);
+        if self.spent > limit {
+            return Err(Error::new(format!(
+                "the groups and instances expand to over {limit} items; use fewer of them"
+            )));
+        }
+        Ok(())
+    }
+}
+
+pub fn volume_error(element_type: impl std::fmt::Display) -> Error {
+    Error::new(format!(
+        "this is a 3D mesh, with volume cells of type {element_type}; pufem is 2D, so mesh a section in the xy plane"
+    ))
+}
+
+#[derive(Default)]
+pub struct Draft {
+    pub nodes: Vec<[f64; 3]>,
+    pub cells: Vec<FileCell>,
+    /// Several may have one name.
+    pub groups: Vec<Group>,
+}
+
+impl Draft {
+    pub fn finish(self) -> Result<MeshFile> {
+        if self.cells.is_empty() {
+            return Err(Error::new(
+                "the mesh has no triangles or quadrilaterals; check that the file is whole, and in Gmsh mesh in 2D \
+                 and add a Physical Surface",
+            ));
+        }
+        let (mut cells, cell_index) = distinct(self.cells);
+        let mut node_index = vec![NONE; self.nodes.len()];
+        cells.iter().flat_map(|cell| &cell.nodes).for_each(|&node| node_index[node as usize] = 0);
+        let mut nodes = Vec::new();
+        for (index, at) in node_index.iter_mut().zip(self.nodes).filter(|(index, _)| **index != NONE) {
+            *index = nodes.len() as u32;
+            nodes.push(at);
+        }
+        cells.iter_mut().flat_map(|cell| &mut cell.nodes).for_each(|node| *node = node_index[*node as usize]);
+        Ok(MeshFile { nodes: flatten(nodes)?, cells, groups: merge(self.groups, &cell_index, &node_index) })
+    }
+}
+
+/// Each cell once, and the new index of each old one.
+fn distinct(all: Vec<FileCell>) -> (Vec<FileCell>, Vec<u32>) {
+    let mut seen = HashMap::with_capacity(all.len());
+    let mut cells = Vec::with_capacity(all.len());
+    let indices = all.into_iter().map(|mut cell| {
+        // Some programs write a triangle as a quadrilateral with a repeated node.
+        if cell.kind == CellKind::new(4, 1, true)
+            && let Some(repeat) = (0..4).find(|&corner| cell.nodes[corner] == cell.nodes[(corner + 1) % 4])
+        {
+            cell.nodes.remove(repeat);
+            cell.kind.corners = 3;
+        }
+        let mut corners = [NONE; 4];
+        corners[..cell.kind.corners].copy_from_slice(&cell.nodes[..cell.kind.corners]);
+        corners.sort_unstable();
+        *seen.entry((corners, cell.nodes.len() as u8)).or_insert_with(|| {
+            cells.push(cell);
+            cells.len() as u32 - 1
+        })
+    });
+    let indices = indices.collect();
+    (cells, indices)
+}
+
+fn flatten(nodes: Vec<[f64; 3]>) -> Result<Vec<[f64; 2]>> {
+    if let Some(at) = nodes.iter().find(|at| !at.iter().all(|part| part.abs() < COORDINATE)) {
+        return Err(Error::new(format!("a node is at {at:?}; coordinates must be numbers below {COORDINATE:e}")));
+    }
+    let range = |axis: usize| {
+        nodes.iter().fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at[axis]), high.max(at[axis])])
+    };
+    let [x, y, z] = [0, 1, 2].map(range);
+    // A tilt of 1e-6 changes lengths by 1e-12, and single precision leaves that much noise.
+    if z[1] - z[0] > 1e-6 * (x[1] - x[0]).max(y[1] - y[0]) {
+        return Err(Error::new(format!(
+            "the mesh is not flat in the xy plane: z runs from {:?} to {:?}; pufem is 2D, so turn a flat part into \
+             that plane, or mesh a section of a 3D one",
+            z[0], z[1]
+        )));
+    }
+    Ok(nodes.iter().map(|at| [at[0], at[1]]).collect())
+}
+
+/// Joins the groups of one name, keeping the members that belong to the mesh.
+fn merge(groups: Vec<Group>, cell_index: &[u32], node_index: &[u32]) -> Vec<Group> {
+    let node = |old: u32| Some(node_index[old as usize]).filter(|&new| new != NONE);
+    let mut merged = BTreeMap::<String, Group>::new();
+    for group in groups {
+        let all = merged.entry(group.name).or_default();
+        all.cells.extend(group.cells.iter().map(|&cell| cell_index[cell as usize]));
+        let edges = group.edges.iter().filter(|[a, b]| a != b);
+        all.edges.extend(edges.filter_map(|&[a, b]| Some([node(a.min(b))?, node(a.max(b))?])));
+        all.nodes.extend(group.nodes.into_iter().filter_map(node));
+    }
+    let tidy = |(name, all): (String, Group)| Group {
+        name,
+        cells: sorted_set(all.cells),
+        edges: sorted_set(all.edges),
+        nodes: sorted_set(all.nodes),
+    };
+    merged.into_iter().map(tidy).filter(|group| group.cells.len() + group.edges.len() + group.nodes.len() > 0).collect()
+}
+
+fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
