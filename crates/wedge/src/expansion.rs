@@ -87,13 +87,6 @@ fn spaces(pencil: Pencil, below: f64, attempt: usize) -> Option<Vec<(Circle, Spa
     circles(&roots, below, width).into_iter().map(|circle| Some((circle, circle.space(pencil)?))).collect()
 }
 
-impl Mode {
-    /// This mode's version of a field of its member: the member itself, or its dual.
-    fn version(&self, field: &Field) -> Field {
-        self.partner.map_or_else(|| field.clone(), |factor| field.conjugate(factor))
-    }
-}
-
 impl Expansion {
     /// The modes by ascending real part, without rigid motions. A complex pair is two modes, the one with positive
     /// imaginary part first, and a repeated root appears as often as it is repeated.
@@ -104,9 +97,12 @@ impl Expansion {
     /// The modes with these indices, then the functions `r^n (f log r + g)` of each integer exponent `n` in
     /// `logarithms`. All are continuous and vanish where the faces are fixed.
     pub fn functions(&self, modes: &[usize], logarithms: RangeInclusive<usize>) -> Functions {
-        let modes = modes.iter().map(|&index| &self.modes[index]);
-        let mut fields: Vec<_> =
-            modes.map(|mode| mode.version(&self.clusters[mode.cluster].members[mode.member])).collect();
+        let field = |&index: &usize| {
+            let Mode { cluster, member, partner, .. } = self.modes[index];
+            let member = &self.clusters[cluster].members[member];
+            partner.map_or_else(|| member.clone(), |factor| member.conjugate(factor))
+        };
+        let mut fields: Vec<_> = modes.iter().map(field).collect();
         let defective: Vec<f64> =
             fields.iter().filter(|field| !field.is_pure()).map(|field| field.exponent.re).collect();
         for degree in logarithms.filter(|&degree| degree > 0) {
@@ -128,9 +124,8 @@ impl Expansion {
             let mode = &self.modes[index];
             let Cluster { circle, symmetry, members } = &self.clusters[mode.cluster];
             let pencil = Pencil { corner: &self.corner, symmetry: *symmetry };
-            mode.version(
-                &duals[mode.cluster].get_or_insert_with(|| biorthonormal(pencil, *circle, members))[mode.member],
-            )
+            let dual = &duals[mode.cluster].get_or_insert_with(|| biorthonormal(pencil, *circle, members))[mode.member];
+            mode.partner.map_or_else(|| dual.clone(), |factor| dual.conjugate(factor.inv()))
         };
         Functions::new(&self.corner, &modes.iter().map(dual).collect::<Vec<_>>())
     }
