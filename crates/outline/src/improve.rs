@@ -23,19 +23,11 @@ pub fn improve(mesh: &mut Mesh, quality: &Quality) {
             let star = mesh.star(vertex);
             if let Some(patch) = remove(mesh, quality, vertex, &star).or_else(|| smooth(mesh, quality, vertex, star)) {
                 changed.extend(patch.iter().flat_map(|&t| mesh.triangle(t).corners));
-                mesh.make_delaunay(patch, |mesh, new| quality.grade(new, mesh.positions(new)).is_some());
+                mesh.make_delaunay(patch, |mesh, new| quality.grade(&[*new], |v| mesh.at(v), 0.0).is_some());
             }
         }
         active = changed;
     }
-}
-
-/// The grade of the worst triangle of a patch once `vertex` is at `point`.
-fn grade(mesh: &Mesh, quality: &Quality, patch: &[Triangle], vertex: u32, point: Point) -> Option<f64> {
-    patch.iter().try_fold(1f64, |worst, triangle| {
-        let corners = triangle.corners.map(|corner| if corner == vertex { point } else { mesh.at(corner) });
-        Some(worst.min(quality.grade(triangle, corners)?))
-    })
 }
 
 /// The vertices towards which a vertex may move: along its piece, if it is on one.
@@ -54,7 +46,10 @@ fn links(mesh: &Mesh, vertex: u32, patch: &[Triangle]) -> Vec<u32> {
 /// The best place for a vertex among its own and some on the way to the middle of its links, if any is good.
 fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, patch: &[Triangle]) -> Option<Point> {
     let here = mesh.at(vertex);
-    let mut best = grade(mesh, quality, patch, vertex, here).map(|grade| (grade, here));
+    let graded = |point: Point, floor: f64| {
+        quality.grade(patch, |v| if v == vertex { point } else { mesh.at(v) }, floor).map(|grade| (grade, point))
+    };
+    let mut best = graded(here, 0.0);
     if mesh.home(vertex) != Home::Node {
         let links = links(mesh, vertex, patch);
         let goal = links.iter().fold(here, |sum, &link| step(sum, sub(mesh.at(link), here), 1.0 / links.len() as f64));
@@ -64,10 +59,7 @@ fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, patch: &[Triangle]) -
                 Home::Piece(piece) => quality.arrangement.pieces[piece as usize].curve.nearest(point),
                 _ => point,
             };
-            let grade = grade(mesh, quality, patch, vertex, point);
-            if let Some(grade) = grade.filter(|&grade| best.is_none_or(|(best, _)| grade > best + 1e-3)) {
-                best = Some((grade, point));
-            }
+            best = graded(point, best.map_or(0.0, |(grade, _)| grade + 5e-3)).or(best);
         }
     }
     best.map(|(_, point)| point)

@@ -70,11 +70,13 @@ impl<'a> Quality<'a> {
         shape.longest > self.max_length
     }
 
-    /// The sine of the smallest angle of a triangle that meets every demand.
-    pub fn grade(&self, triangle: &Triangle, corners: [Point; 3]) -> Option<f64> {
-        let shape = Shape::new(corners);
-        let good = shape.sine >= MIN_SINE && !self.too_long(&shape) && self.overbent(triangle, corners).is_none();
-        good.then_some(shape.sine)
+    /// The sine of the smallest angle in a patch, if that is above `floor` and the patch meets every demand.
+    pub fn grade(&self, patch: &[Triangle], at: impl Fn(u32) -> Point, floor: f64) -> Option<f64> {
+        let worst = patch.iter().try_fold(1f64, |worst, triangle| {
+            let shape = Shape::new(triangle.corners.map(&at));
+            (shape.sine >= floor.max(MIN_SINE) && !self.too_long(&shape)).then_some(worst.min(shape.sine))
+        })?;
+        patch.iter().all(|triangle| self.overbent(triangle, triangle.corners.map(&at)).is_none()).then_some(worst)
     }
 
     /// An arc side that bulges too much for the angles at its ends.

@@ -36,10 +36,12 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
                 // Small triangles go first, in classes so coarse that round-off does not change the order.
                 let shape = Shape::new(mesh.positions(&triangle));
                 let class = (4.0 * (shape.lengths[shape.shortest] / scale.size).ln() + 0.123).floor() as i32;
-                queue.push(Reverse((class, triangle.corners, t)));
+                // Within a class the order is scrambled: going round a many-sided polygon takes quadratic time.
+                let scrambled = triangle.corners[shape.shortest].reverse_bits();
+                queue.push(Reverse((class, scrambled, triangle.corners, t)));
             }
         }
-        let Some(Reverse((class, corners, t))) = queue.pop() else { break };
+        let Some(Reverse((class, _, corners, t))) = queue.pop() else { break };
         let triangle = mesh.triangle(t);
         if triangle.region == NONE || triangle.corners != corners {
             continue;
@@ -94,7 +96,7 @@ fn insert(mesh: &mut Mesh, quality: &Quality, t: u32, point: Point) -> Option<Ve
     });
     match encroached {
         Some(&side) => split(mesh, quality, side),
-        None => fill(mesh, &cavity, &rim, Vertex { at: point, home: Home::Free }, [NONE; 2]),
+        None => fill(mesh, &cavity, &fan(mesh, &rim), Vertex { at: point, home: Home::Free }),
     }
 }
 
@@ -102,7 +104,7 @@ fn insert(mesh: &mut Mesh, quality: &Quality, t: u32, point: Point) -> Option<Ve
 fn walk(mesh: &Mesh, mut t: u32, point: Point) -> Option<Result<u32, Side>> {
     // The start is off the triangle's axes of symmetry, on which there often are vertices.
     let [a, b, c] = mesh.positions(&mesh.triangle(t));
-    let start = step(step(a, sub(b, a), 0.3183), sub(c, a), 0.3679);
+    let start = step(step(a, sub(b, a), 0.3137), sub(c, a), 0.3679);
     for _ in 0..mesh.triangles.len() {
         let triangle = mesh.triangle(t);
         let ends = |k: usize| triangle.side(k).map(|vertex| mesh.at(vertex));
@@ -148,25 +150,24 @@ fn cavity(mesh: &Mesh, mut triangles: Vec<u32>, opened: Option<[u32; 2]>, point:
     (triangles, rim)
 }
 
-/// Joins a new vertex to the rim of a cavity, if it sees all of it. The edges to `ends` follow the vertex's piece.
-fn fill(mesh: &mut Mesh, cavity: &[u32], rim: &[Side], vertex: Vertex, ends: [u32; 2]) -> Option<Vec<u32>> {
-    let number = mesh.vertices.len() as u32;
-    let piece = |end: u32| match vertex.home {
-        Home::Piece(piece) if ends.contains(&end) => piece,
-        _ => NONE,
-    };
-    let mut fan = Vec::with_capacity(rim.len());
-    for &(t, k) in rim {
+/// The triangles that join the next vertex to be added to the rim of a cavity.
+fn fan(mesh: &Mesh, rim: &[Side]) -> Vec<Triangle> {
+    let blade = |&(t, k): &Side| {
         let old = mesh.triangle(t);
         let [a, b] = old.side(k);
-        if orient(mesh.at(a), mesh.at(b), vertex.at) <= 0.0 {
-            return None;
-        }
-        let (neighbours, pieces) = ([old.neighbours[k], NONE, NONE], [old.pieces[k], piece(b), piece(a)]);
-        fan.push(Triangle { corners: [a, b, number], neighbours, pieces, region: old.region });
+        let (neighbours, pieces) = ([old.neighbours[k], NONE, NONE], [old.pieces[k], NONE, NONE]);
+        Triangle { corners: [a, b, mesh.vertices.len() as u32], neighbours, pieces, region: old.region }
+    };
+    rim.iter().map(blade).collect()
+}
+
+/// Replaces a cavity by a fan round a new vertex, unless a triangle would be inverted.
+fn fill(mesh: &mut Mesh, cavity: &[u32], fan: &[Triangle], vertex: Vertex) -> Option<Vec<u32>> {
+    if fan.iter().any(|blade| orient(mesh.at(blade.corners[0]), mesh.at(blade.corners[1]), vertex.at) <= 0.0) {
+        return None;
     }
     mesh.add(vertex);
-    Some(mesh.replace(cavity, &fan))
+    Some(mesh.replace(cavity, fan))
 }
 
 /// Splits a marked side on its true curve.
@@ -174,9 +175,35 @@ fn split(mesh: &mut Mesh, quality: &Quality, (t, k): Side) -> Option<Vec<u32>> {
     let triangle = mesh.triangle(t).rotated(k);
     let (ends, piece) = (triangle.side(0), triangle.pieces[0]);
     let at = split_point(mesh, quality, &triangle);
-    let beside = [t, triangle.neighbours[0]].into_iter().filter(|&t| t != NONE).collect();
-    let (cavity, rim) = cavity(mesh, beside, Some(ends), at);
-    fill(mesh, &cavity, &rim, Vertex { at, home: Home::Piece(piece) }, ends)
+    let mut beside = vec![(t, k)];
+    if let Some(other) = mesh.triangles.get(triangle.neighbours[0] as usize) {
+        beside.push((triangle.neighbours[0], other.corner(ends[1])));
+    }
+    // A point of an arc may be far outside the triangle on the concave side. That triangle stays, and one is added
+    // between it and the point.
+    let concave = beside.iter().position(|&(t, k)| {
+        let [a, b] = mesh.triangle(t).side(k).map(|vertex| mesh.at(vertex));
+        orient(a, b, at) < -1e-4 * distance(a, b).powi(2)
+    });
+    let concave = concave.map(|position| beside.remove(position));
+    let (cavity, rim) = cavity(mesh, beside.iter().map(|side| side.0).collect(), Some(ends), at);
+    let mut fan = fan(mesh, &rim);
+    if let Some((t, k)) = concave {
+        let ([a, b], region) = (mesh.triangle(t).side(k), mesh.triangle(t).region);
+        let corners = [b, a, mesh.vertices.len() as u32];
+        fan.push(Triangle { corners, neighbours: [t, NONE, NONE], pieces: [NONE; 3], region });
+    }
+    for blade in &mut fan {
+        for (side, corner) in [(1, 1), (2, 0)] {
+            blade.pieces[side] = if ends.contains(&blade.corners[corner]) { piece } else { NONE };
+        }
+    }
+    let mut made = fill(mesh, &cavity, &fan, Vertex { at, home: Home::Piece(piece) })?;
+    if let Some((t, k)) = concave {
+        mesh.triangles[t as usize].pieces[k] = NONE;
+        made.push(t);
+    }
+    Some(made)
 }
 
 /// Where to split side 0. Lines that meet at an acute angle get vertices at equal distances from their common node,

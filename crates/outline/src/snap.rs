@@ -57,13 +57,14 @@ pub fn join_cracks(paths: &mut [Path], scale: &Scale) {
                     path.curves.iter().enumerate().filter(|&(s, _)| path.part != paths[k].part || s != segment);
                 targets.extend(others.map(|(_, curve)| *curve).filter(|curve| curve.distance(end) <= reach));
             }
-            // Cracks that share an end may still miss the boundary together.
+            // An end that is on one line may still just miss another, or a corner.
             targets.retain(|curve| curve.distance(end) > scale.tolerance);
-            let on_boundary = paths.iter().filter(|path| path.part.is_boundary()).flat_map(|path| &path.curves);
+            if targets.is_empty() {
+                continue;
+            }
             let corner = nearest(targets.iter().flat_map(|curve| [curve.start, curve.end]), end, reach);
-            if targets.is_empty()
-                || corner.is_none() && on_boundary.into_iter().any(|c| c.distance(end) <= scale.tolerance)
-            {
+            let mut boundary = paths.iter().filter(|path| path.part.is_boundary()).flat_map(|path| &path.curves);
+            if corner.is_none() && boundary.any(|curve| curve.distance(end) <= scale.tolerance) {
                 continue;
             }
             let ahead = targets.iter().flat_map(|target| {

@@ -137,3 +137,23 @@ fn circles_and_triangles_on_a_grid() {
         examine(rng, &drawing).1
     });
 }
+
+#[test]
+fn near_misses_end_in_a_mesh_or_an_error() {
+    let mut meshed = 0;
+    for seed in 0..SEEDS {
+        let rng = &mut Rng::with_seed(seed);
+        let miss = 10f64.powi(rng.i32(-13..-4));
+        let point = |rng: &mut Rng| [0; 2].map(|_| 0.25 * f64::from(rng.u8(..5)) + miss * (rng.f64() - 0.5));
+        let regions = vec![if rng.bool() { circle(point(rng), 0.25) } else { polygon(&[0; 3].map(|_| point(rng))) }];
+        let drawing = Drawing { regions, cracks: vec![vec![point(rng), point(rng)]], ..crate::square() };
+        let Ok(mesh) = drawing.triangulate(None, 3000) else { continue };
+        let areas = mesh.triangles.iter().map(|corners| {
+            let [a, b, c] = corners.map(|vertex| mesh.vertices[vertex as usize]);
+            0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
+        });
+        assert_close(areas.inspect(|&area| assert!(area > 0.0, "seed {seed}")).sum(), 1.0, 4.0);
+        meshed += 1;
+    }
+    assert!(meshed > SEEDS / 2);
+}

@@ -132,3 +132,13 @@ fn containment_follows_the_arcs() {
         }
     }
 }
+
+#[test]
+fn a_small_region_with_shallow_arcs_is_meshed() {
+    // The first triangulation has an almost flat triangle on the concave side of the second arc.
+    let corners = [[0.285725, 0.383654], [0.280784, 0.381057], [0.275468, 0.379083], [0.272735, 0.382341]];
+    let mut region =
+        polygon(&[&corners[..], &[[0.272397, 0.388893], [0.276291, 0.393373], [0.287638, 0.388947]]].concat());
+    (region[0].center, region[1].center) = (Some([0.291714, 0.366257]), Some([0.281946, 0.369787]));
+    assert!(audit(&Drawing { regions: vec![region], ..square() }, None).min_angle >= 25.0);
+}
