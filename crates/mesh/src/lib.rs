@@ -1,1 +1,43 @@
-//! Internal to pufem: cells, shape functions, refinement and cutting.
+//! Internal to pufem: cells, shape functions, refinement and cutting. Its items may change in any release.
+//!
+//! A [`Mesh`] is a conforming set of triangles and quadrilaterals, each with its own exact [`Geometry`]. A [`Domain`]
+//! pairs the mesh that carries the polynomials with the mesh of *pieces* that fits the body and its cracks.
+
+mod basis;
+mod curve;
+mod cut;
+mod domain;
+mod editor;
+mod geometry;
+mod interpolation;
+mod lanes;
+mod locate;
+mod mapped;
+mod mesh;
+mod refine;
+mod sets;
+
+pub use basis::{Basis, Family, MAX_ORDER, Shape};
+pub use curve::{Curve, NodalLayout, arc_bulge};
+pub use domain::{Copies, Domain};
+pub use geometry::{Geometry, cross, distance_to_segment};
+pub use interpolation::{EdgeProjection, Interpolation};
+pub use locate::{Found, Locator};
+pub use mapped::{Border, mapped_mesh};
+pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
+
+/// A point or a vector of the plane.
+pub type Point = nalgebra::Vector2<f64>;
+/// A Jacobian or another tensor of the plane.
+pub type Matrix = nalgebra::Matrix2<f64>;
+
+/// The index that stands for nothing.
+pub const NONE: u32 = u32::MAX;
+
+/// The one geometric tolerance: points closer than this fraction of the cell size coincide.
+pub const SNAP: f64 = 1e-9;
+
+/// The distance below which points near `at` coincide in cells of this size.
+pub fn snap_distance(size: f64, at: Point) -> f64 {
+    SNAP * size + 8.0 * f64::EPSILON * at.amax()
+}

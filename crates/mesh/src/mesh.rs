@@ -1,0 +1,269 @@
+//! Cells and who their neighbours are.
+
+use crate::{Curve, Geometry, NONE, Point, Shape};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A triangle or a quadrilateral.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub(crate) vertices: [u32; 4],
+    /// Its material: 0 for the default one, k + 1 for region k.
+    pub region: u32,
+    /// Its departure from straightness.
+    pub curve: Option<Arc<Curve>>,
+}
+
+impl Cell {
+    /// A straight cell of region 0 with three or four vertices, anticlockwise.
+    #[inline]
+    pub fn new(vertices: &[u32]) -> Self {
+        let fourth = vertices.get(3).copied().unwrap_or(NONE);
+        Self { vertices: [vertices[0], vertices[1], vertices[2], fourth], region: 0, curve: None }
+    }
+
+    /// Its shape.
+    #[inline]
+    pub fn shape(&self) -> Shape {
+        if self.vertices[3] == NONE { Shape::Triangle } else { Shape::Quad }
+    }
+
+    /// Its vertices.
+    #[inline]
+    pub fn vertices(&self) -> &[u32] {
+        &self.vertices[..self.shape().corners()]
+    }
+
+    /// The vertices at the start and the end of a side.
+    #[inline]
+    pub fn ends(&self, side: usize) -> [u32; 2] {
+        [self.vertices[side], self.vertices[self.shape().next(side)]]
+    }
+
+    /// Its map, given the mesh's points.
+    #[inline]
+    pub fn geometry(&self, points: &[Point]) -> Geometry<'_> {
+        let points = self.vertices.map(|v| points[if v == NONE { self.vertices[0] } else { v } as usize]);
+        Geometry { shape: self.shape(), points, curve: self.curve.as_deref() }
+    }
+}
+
+/// A side of a cell, which also names the corner where it starts. The cell lies to its left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Side(u32);
+
+impl Side {
+    /// Side `index` of a cell.
+    #[inline]
+    pub fn new(cell: usize, index: usize) -> Self {
+        Self((4 * cell + index) as u32)
+    }
+
+    /// The cell.
+    #[inline]
+    pub fn cell(self) -> usize {
+        self.0 as usize / 4
+    }
+
+    /// Which of the cell's sides it is.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize % 4
+    }
+}
+
+/// What an edge is part of. Both halves of a split edge inherit it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// The boundary, with the caller's label.
+    Boundary(u32),
+    /// A crack: the cells on its two sides are no neighbours.
+    Crack {
+        /// Which crack.
+        crack: u32,
+        /// Which segment of its path.
+        segment: u32,
+    },
+}
+
+/// The marked edges, by [`edge_key`].
+pub type Marks = FxHashMap<[u32; 2], Mark>;
+
+/// The name of the edge between two vertices, whichever way it is walked.
+#[inline]
+pub fn edge_key([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
+
+/// Why cells do not form a mesh.
+#[derive(Debug, thiserror::Error)]
+pub enum MeshError {
+    /// Two cells lie on the same side of an edge.
+    #[error("cells {0} and {1} overlap")]
+    Overlap(usize, usize),
+    /// A cell's Jacobian changes sign, or the cell is flat.
+    #[error("cell {0} is inverted or has no area")]
+    Inverted(usize),
+}
+
+/// A conforming mesh.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) points: Vec<Point>,
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) marks: Marks,
+    /// For each side, the same edge seen from the neighbour.
+    twins: Vec<Side>,
+    boundary: Vec<Side>,
+}
+
+impl Mesh {
+    /// Connects anticlockwise cells.
+    pub fn new(points: Vec<Point>, cells: Vec<Cell>, marks: Marks) -> Result<Self, MeshError> {
+        // The sides that leave each vertex, as linked lists.
+        let (mut heads, mut links) = (vec![NONE; points.len()], vec![NONE; 4 * cells.len()]);
+        let mut mesh = Self { points, twins: vec![Side(NONE); links.len()], cells, marks, boundary: Vec::new() };
+        for (c, cell) in mesh.cells.iter().enumerate() {
+            for index in 0..cell.shape().corners() {
+                let (side, [a, b]) = (Side::new(c, index), cell.ends(index));
+                let find = |from: u32, to: u32| {
+                    let mut next = heads[from as usize];
+                    while next != NONE && mesh.ends(Side(next))[1] != to {
+                        next = links[next as usize];
+                    }
+                    next
+                };
+                let (same, twin) = (find(a, b), find(b, a));
+                if same != NONE {
+                    return Err(MeshError::Overlap(Side(same).cell(), c));
+                }
+                if twin != NONE {
+                    mesh.twins[side.0 as usize] = Side(twin);
+                    mesh.twins[twin as usize] = side;
+                }
+                links[side.0 as usize] = std::mem::replace(&mut heads[a as usize], side.0);
+            }
+        }
+        if mesh.marks.values().any(|mark| matches!(mark, Mark::Crack { .. })) {
+            let faces: Vec<Side> = mesh.sides().filter(|&s| matches!(mesh.mark(s), Some(Mark::Crack { .. }))).collect();
+            faces.into_iter().for_each(|side| mesh.twins[side.0 as usize] = Side(NONE));
+        }
+        mesh.boundary = mesh.sides().filter(|&side| mesh.across(side).is_none()).collect();
+        Ok(mesh)
+    }
+
+    /// Finds a cell whose map folds over. A zero Jacobian at a corner is allowed, as in quarter-point cells.
+    pub fn check_cells(&self) -> Result<(), MeshError> {
+        let sound = |geometry: Geometry| {
+            let [low, high] = geometry.determinant_range();
+            low >= -1e-6 * high && high > 1e-13 * geometry.diameter().powi(2)
+        };
+        (0..self.cells.len()).find(|&c| !sound(self.geometry(c))).map_or(Ok(()), |c| Err(MeshError::Inverted(c)))
+    }
+
+    /// The vertices.
+    #[inline]
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// The cells.
+    #[inline]
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    /// A cell's map.
+    #[inline]
+    pub fn geometry(&self, cell: usize) -> Geometry<'_> {
+        self.cells[cell].geometry(&self.points)
+    }
+
+    /// The sides of one cell.
+    #[inline]
+    pub fn sides_of(&self, cell: usize) -> impl Iterator<Item = Side> + use<> {
+        (0..self.cells[cell].shape().corners()).map(move |index| Side::new(cell, index))
+    }
+
+    /// The sides of all cells.
+    pub fn sides(&self) -> impl Iterator<Item = Side> + '_ {
+        (0..self.cells.len()).flat_map(|cell| self.sides_of(cell))
+    }
+
+    /// The sides with no neighbour, crack faces included.
+    pub fn boundary(&self) -> &[Side] {
+        &self.boundary
+    }
+
+    /// The vertices at the start and the end of a side.
+    #[inline]
+    pub fn ends(&self, side: Side) -> [u32; 2] {
+        self.cells[side.cell()].ends(side.index())
+    }
+
+    /// The positions of the start and the end of a side.
+    pub fn segment(&self, side: Side) -> [Point; 2] {
+        self.ends(side).map(|vertex| self.points[vertex as usize])
+    }
+
+    /// The same edge seen from the neighbour.
+    #[inline]
+    pub fn across(&self, side: Side) -> Option<Side> {
+        Some(self.twins[side.0 as usize]).filter(|twin| twin.0 != NONE)
+    }
+
+    /// The side of the same cell that starts where this one ends.
+    pub fn next(&self, side: Side) -> Side {
+        Side::new(side.cell(), self.cells[side.cell()].shape().next(side.index()))
+    }
+
+    /// The side of the same cell that ends where this one starts.
+    pub fn previous(&self, side: Side) -> Side {
+        Side::new(side.cell(), self.cells[side.cell()].shape().previous(side.index()))
+    }
+
+    /// The sides that leave the start of `first`, anticlockwise from it, up to the boundary or once around.
+    pub fn fan(&self, first: Side) -> impl Iterator<Item = Side> + '_ {
+        std::iter::successors(Some(first), move |&side| self.across(self.previous(side)).filter(|&s| s != first))
+    }
+
+    /// The boundary side that starts where this boundary side ends.
+    pub fn boundary_after(&self, side: Side) -> Side {
+        let mut next = self.next(side);
+        while let Some(twin) = self.across(next) {
+            next = self.next(twin);
+        }
+        next
+    }
+
+    /// The boundary side that ends where this boundary side starts.
+    pub fn boundary_before(&self, side: Side) -> Side {
+        self.previous(self.fan(side).last().unwrap_or(side))
+    }
+
+    /// What a side is part of.
+    pub fn mark(&self, side: Side) -> Option<Mark> {
+        self.marks.get(&edge_key(self.ends(side))).copied()
+    }
+
+    /// Labels a side of the boundary.
+    pub fn label(&mut self, side: Side, label: u32) {
+        self.marks.insert(edge_key(self.ends(side)), Mark::Boundary(label));
+    }
+
+    /// Gives a cell to a region.
+    pub fn set_region(&mut self, cell: usize, region: u32) {
+        self.cells[cell].region = region;
+    }
+
+    /// The lowest and the highest corner of the vertices' bounding box.
+    pub fn bounds(&self) -> [Point; 2] {
+        let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
+        self.boundary.iter().map(|&side| self.segment(side)[0]).fold(empty, |[low, high], p| [low.inf(&p), high.sup(&p)])
+    }
+
+    /// The area.
+    pub fn area(&self) -> f64 {
+        (0..self.cells.len()).map(|cell| self.geometry(cell).area()).sum()
+    }
+}
