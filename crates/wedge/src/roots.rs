@@ -37,13 +37,13 @@ pub(crate) fn locate(pencil: Pencil, width: f64, attempt: usize) -> Option<Vec<C
         }
         // An equidistributed sequence, crowded towards the real axis, where most roots are.
         let [x, y] = [0.754877666, 0.569840291].map(|step| ((trial + 1 + 1000 * attempt) as f64 * step).fract());
-        let reach = if trial < 2 * count { 0.3 } else { height * y * y };
+        let reach = if trial < count || trial % 3 > 0 { 0.3 } else { height * y * y };
         let guess = mirror.take().unwrap_or(Complex64::new(x * width, 0.03 + reach * y));
         let deflated = |z: Complex64| {
             let known = roots.iter().map(|root| (z - root) * (z + root));
             log_determinant(z) - log_product(known.chain(std::iter::repeat_n(z, trivial)))
         };
-        let near = |z: Complex64| z.re.abs() < width + 1.5 && z.im.abs() < height + 1.5;
+        let near = |z: Complex64| z.re.abs() < width + 1.0 && z.im.abs() < height + 1.5;
         if let Some(root) = muller(deflated, guess, near) {
             let root = if root.re < 0.0 { -root } else { root };
             let paired = roots.last().is_some_and(|last| (last.conj() - root).norm() < 1e-4);
