@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 /// The bytes of a file of at most `limit` bytes.
 pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
@@ -45,9 +46,19 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         ([1..=255, 0, ..], _) => UTF_16LE,
         ([0, 1..=255, ..], _) => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        // Line by line, since a file edited in two programs may mix the two.
+        _ => return bytes.split_inclusive(|&byte| byte == b'\n').map(utf8_or_legacy).collect::<String>().into(),
     };
     encoding.decode_without_bom_handling(bytes).0
+}
+
+fn utf8_or_legacy(line: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
+}
+
+/// A name in the form in which names are compared: an accented letter has two spellings that look alike.
+pub fn canonical_name(name: &str) -> String {
+    name.nfc().collect()
 }
 
 /// Text without byte-order marks and end-of-file padding, in which every line ends in LF or CRLF.

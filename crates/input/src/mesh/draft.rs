@@ -3,6 +3,7 @@
 use super::{CellKind, FileCell, Group, MeshFile};
 use crate::error::{Error, Result};
 use crate::limits::{COORDINATE, mesh_items};
+use crate::text::canonical_name;
 use std::collections::{BTreeMap, HashMap};
 
 const NONE: u32 = u32::MAX;
@@ -152,7 +153,7 @@ fn merge(groups: Vec<Group>, cell_index: &[u32], node_index: &[u32]) -> Vec<Grou
     let node = |old: u32| Some(node_index[old as usize]).filter(|&new| new != NONE);
     let mut merged = BTreeMap::<String, Group>::new();
     for group in groups {
-        let all = merged.entry(group.name).or_default();
+        let all = merged.entry(canonical_name(&group.name)).or_default();
         all.cells.extend(group.cells.iter().map(|&cell| cell_index[cell as usize]));
         let edges = group.edges.iter().filter(|[a, b]| a != b);
         all.edges.extend(edges.filter_map(|&[a, b]| Some([node(a.min(b))?, node(a.max(b))?])));

@@ -73,6 +73,7 @@ fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<MeshFile> {
         match text.lines().find_map(|line| line.trim_start().bytes().next().filter(|first| b"$*".contains(first))) {
             Some(b'$') => gmsh::read(text.as_bytes()),
             Some(_) => abaqus::read(&text, name, folder),
+            None if text.trim().is_empty() => Err(Error::new("the file is empty; export the mesh again")),
             None => {
                 Err(Error::new("this is neither a Gmsh nor an Abaqus mesh; save the mesh as .msh (2.2 or 4.1) or .inp"))
             }

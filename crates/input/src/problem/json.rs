@@ -11,7 +11,7 @@ use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 use std::collections::HashMap;
 
 pub fn parse(text: &str) -> Result<Value<'_>> {
-    // Each of these would turn a typing slip, such as the decimal comma in `"a": 0,5: 1`, into other data.
+    // Most of these would turn a slip, such as the space in `[1 000]`, into other data.
     let options = ParseOptions {
         allow_loose_object_property_names: false,
         allow_missing_commas: false,
@@ -39,6 +39,8 @@ fn explain(text: &str, error: &ParseError) -> Error {
         (String(_), _) => "close the quotes, and write paths with \"/\"",
         (_, Some('0'..='9')) if after_decimal_comma => "a decimal comma is ambiguous; write numbers like 1234.5",
         (_, Some('“' | '”' | '„' | '‘' | '’')) => "replace the curly quotes by straight ones",
+        (_, Some('`')) => "remove the Markdown fence around the text",
+        _ if ["NaN", "Inf", "-Inf"].iter().any(|word| after.starts_with(word)) => "give a finite number",
         (_, Some('#')) => "start comments with //",
         (_, Some('$' | '*')) if before.trim().is_empty() => {
             "name a mesh in a problem file, as \"geometry\": {\"mesh\": ...}"

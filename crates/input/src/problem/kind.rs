@@ -3,6 +3,7 @@
 use super::json::Node;
 use crate::Formula;
 use crate::error::{Result, quote, suggest};
+use crate::text::canonical_name;
 use jsonc_parser::ast::Value as Json;
 use serde_json::{Map, Value, json};
 
@@ -186,7 +187,7 @@ pub fn whole(least: usize, most: usize) -> Kind<usize> {
 pub fn name() -> Kind<String> {
     Kind::new(&["string", "number"], "a name", |node| match node.text().trim() {
         "" => Err(node.error("the name is empty; write one")),
-        name => Ok(name.into()),
+        name => Ok(canonical_name(name)),
     })
 }
 

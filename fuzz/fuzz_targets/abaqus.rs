@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pufem_fuzz::check_mesh(b"*Heading\n", bytes));
