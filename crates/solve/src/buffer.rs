@@ -21,7 +21,7 @@ enum Storage<T> {
 
 impl<T: Pod> Buffer<T> {
     pub fn zeroed(len: usize) -> Self {
-        let mapped = (len * size_of::<T>() >= HUGE_PAGE / 4).then(|| Self::mapped(len)).flatten();
+        let mapped = (len * size_of::<T>() > HUGE_PAGE / 4).then(|| Self::mapped(len)).flatten();
         mapped.unwrap_or_else(|| {
             let values = vec![T::zeroed(); len + CACHE_LINE / size_of::<T>()];
             let skipped = padding(values.as_ptr().addr(), CACHE_LINE) / size_of::<T>();
@@ -47,7 +47,7 @@ fn padding(address: usize, alignment: usize) -> usize {
 impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         match &self.storage {
             Storage::Heap(values) => &values[self.used.clone()],
@@ -57,7 +57,7 @@ impl<T: Pod> Deref for Buffer<T> {
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
-    #[inline]
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.storage {
             Storage::Heap(values) => &mut values[self.used.clone()],

@@ -2,7 +2,8 @@
 //! eliminates its pivots, and hands the Schur complement to its parent as an update.
 
 use crate::panel::{Panel, Trapezoid};
-use crate::tree::{Front, Numbering, Run};
+use crate::tree::{Front, Numbering};
+use crate::update::{Sum, Update};
 use crate::{Error, buffer::Buffer, graph::Graph, large, small};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
@@ -30,14 +31,6 @@ struct Factoriser<'a> {
 #[derive(Default)]
 #[repr(align(128))]
 struct Pool(std::sync::Mutex<[Vec<Buffer<f64>>; POOLED_LEN.ilog2() as usize + 1]>);
-
-/// What a subtree adds to the front above it.
-struct Update<'a> {
-    front: &'a Front,
-    /// The whole square of a small front, or the panels after the pivots of a large one.
-    values: Buffer<f64>,
-    smallest_pivot: f64,
-}
 
 impl Factoriser<'_> {
     fn subtree<'t>(&self, front: &'t Front, values: &mut [f64]) -> Result<Update<'t>, Error> {
@@ -80,7 +73,7 @@ impl Factoriser<'_> {
         let mut smallest_pivot = children.iter().map(|child| child.smallest_pivot).fold(1.0, f64::min);
         let storage = front.storage();
         for (column, &unknown) in unknowns.iter().enumerate() {
-            let ratio = storage.column(factor, column)[0].powi(2) / self.graph.column(unknown).1[0];
+            let ratio = storage.column(factor, column)[0].powi(2) / self.graph.column(unknown)[0];
             if !(ratio > 0.0 && ratio.is_finite()) {
                 return Err(failure(column));
             }
@@ -93,19 +86,21 @@ impl Factoriser<'_> {
         let shape = Trapezoid::panelled(front.boundary(), front.boundary());
         let mut values = self.buffer(shape.len());
         let (mut pivots, mut rest) = (front.storage().panels(factor, 0), shape.panels(&mut values, front.pivots.len()));
-        pivots.par_iter_mut().chain(&mut rest).for_each(|panel| {
+        let add_children = |panel: &mut Panel| self.arch.dispatch(Sum { children, panel });
+        pivots.par_iter_mut().for_each(|panel| {
             panel.values.fill(0.0);
-            self.arch.dispatch(
-                #[inline(always)]
-                || children.iter().for_each(|child| child.add_by_runs(panel)),
-            );
+            add_children(panel);
         });
         let width = pivots.first().map_or(1, |panel| panel.width);
         self.for_each_entry(front, |row, column, value| {
             let panel = &mut pivots[column / width];
             panel.values[panel.index(row, column)] += value;
         });
-        large::eliminate(&mut pivots, &mut rest)?;
+        large::eliminate(&mut pivots)?;
+        rest.par_iter_mut().for_each(|panel| {
+            large::update(panel, &pivots);
+            add_children(panel);
+        });
         Ok(values)
     }
 
@@ -117,19 +112,16 @@ impl Factoriser<'_> {
             let (rank, own) = (ranks[node as usize], graph.unknowns(node));
             let column = (rank - front.pivots.start) as usize;
             for (j, unknown) in own.clone().enumerate() {
-                for (i, &value) in (j..own.len()).zip(graph.column(unknown).1) {
+                for (i, &value) in (j..own.len()).zip(graph.column(unknown)) {
                     visit(column + i, column + j, value);
                 }
             }
-            for &other in graph.neighbours(node).iter().filter(|&&other| ranks[other as usize] > rank) {
+            for (other, tail) in graph.edges(node).filter(|&(other, _)| ranks[other as usize] > rank) {
                 let row = front.row_of(ranks[other as usize]);
-                // The block is stored in the columns of the earlier node, equally far from the end of each.
                 let (columns, rows) = (graph.unknowns(node.min(other)), graph.unknowns(node.max(other)));
-                let stored = graph.column(columns.start).0;
-                let from_end = stored.len() - stored.partition_point(|&stored| stored < rows.start);
                 for (j, unknown) in columns.enumerate() {
-                    let values = graph.column(unknown).1;
-                    for (i, &value) in values[values.len() - from_end..][..rows.len()].iter().enumerate() {
+                    let values = graph.column(unknown);
+                    for (i, &value) in values[values.len() - tail..][..rows.len()].iter().enumerate() {
                         let (down, along) = if node < other { (i, j) } else { (j, i) };
                         visit(row + down, column + along, value);
                     }
@@ -155,55 +147,20 @@ impl WithSimd for SmallFront<'_> {
         let Self { factoriser, front, children, mut factor } = self;
         let side = front.rows.next_multiple_of(small::BLOCK);
         let mut buffer = factoriser.buffer(side * side);
-        let mut square = Panel { first: 0, width: side, height: side, values: &mut buffer[..side * side] };
-        small::clear(square.values, side);
-        factoriser.for_each_entry(front, |row, column, value| square.values[column * side + row] = value);
-        for child in children {
-            child.add_by_runs(&mut square);
+        let (square, width) = (&mut buffer[..side * side], front.pivots.len().next_multiple_of(small::BLOCK));
+        square[..width * side].fill(0.0);
+        factoriser.for_each_entry(front, |row, column, value| square[column * side + row] = value);
+        Sum { children, panel: &mut Panel { first: 0, width, height: side, values: square } }.with_simd(simd);
+        small::eliminate(simd, square, side, front.pivots.len());
+        if let Some(values) = square.get_mut(width * (side + 1)..) {
+            Sum { children, panel: &mut Panel { first: width, width: side - width, height: side, values } }
+                .with_simd(simd);
         }
-        small::eliminate(simd, square.values, side, front.pivots.len());
         for column in 0..front.pivots.len() {
             let (stored, rest) = factor.split_at_mut(front.rows - column);
-            stored.copy_from_slice(&square.values[column * side..][column..front.rows]);
+            stored.copy_from_slice(&square[column * side..][column..front.rows]);
             factor = rest;
         }
         buffer
     }
-}
-
-impl Update<'_> {
-    /// A column of the update from its diagonal down.
-    #[inline(always)]
-    fn column<'v>(&self, values: &'v [f64], column: usize) -> &'v [f64] {
-        let (front, size) = (self.front, self.front.boundary());
-        if front.is_small() {
-            &values[(front.pivots.len() + column) * (front.rows.next_multiple_of(small::BLOCK) + 1)..][..size - column]
-        } else {
-            Trapezoid::panelled(size, size).column(values, column)
-        }
-    }
-
-    /// Adds the columns that fall in a panel of the parent.
-    #[inline(always)]
-    fn add_by_runs(&self, panel: &mut Panel) {
-        let (values, runs): (&[f64], &[Run]) = (&self.values, &self.front.runs);
-        for (index, run) in runs.iter().enumerate() {
-            let (start, end) = (run.place as usize, (run.place + run.len) as usize);
-            for place in start.max(panel.first)..end.min(panel.first + panel.width) {
-                let column = run.rows().start + place - start;
-                let (source, diagonal) = (self.column(values, column), panel.index(place, place));
-                let target = &mut panel.values[diagonal..];
-                add(target, &source[..end - place]);
-                for lower in &runs[index + 1..] {
-                    let rows = &source[lower.rows().start - column..][..lower.len as usize];
-                    add(&mut target[lower.place as usize - place..], rows);
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn add(target: &mut [f64], source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(sum, value)| *sum += value);
 }

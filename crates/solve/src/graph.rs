@@ -5,12 +5,13 @@ use std::ops::Range;
 
 pub struct Graph<'a> {
     column_starts: &'a [u32],
-    rows: &'a [u32],
     values: &'a [f64],
     /// The first unknown of each node, then the number of unknowns.
     firsts: Vec<u32>,
     neighbour_starts: Buffer<usize>,
     neighbours: Buffer<u32>,
+    /// For each edge, how far from the end of each column of its earlier node the rows of its later node start.
+    tails: Buffer<u32>,
     pub positions: Buffer<[f64; 2]>,
 }
 
@@ -22,13 +23,13 @@ impl<'a> Graph<'a> {
             return Err(Error::NotDefinite { unknown });
         }
         let firsts = node_firsts(matrix.cols(), column);
-        let (neighbour_starts, neighbours) = adjacency(&firsts, column);
+        let (neighbour_starts, neighbours, tails) = adjacency(&firsts, column);
         let mut node_positions = Buffer::zeroed(firsts.len() - 1);
         for (position, &first) in node_positions.iter_mut().zip(&firsts) {
             *position = positions[first as usize].map(|x| if x.abs() < 1e100 { x } else { 0.0 });
         }
         let values = matrix.data();
-        Ok(Self { column_starts, rows, values, firsts, neighbour_starts, neighbours, positions: node_positions })
+        Ok(Self { column_starts, values, firsts, neighbour_starts, neighbours, tails, positions: node_positions })
     }
 
     pub fn node_count(&self) -> usize {
@@ -39,22 +40,28 @@ impl<'a> Graph<'a> {
         self.column_starts.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unknowns(&self, node: u32) -> Range<u32> {
         self.firsts[node as usize]..self.firsts[node as usize + 1]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn neighbours(&self, node: u32) -> &[u32] {
         let starts = &self.neighbour_starts[node as usize..][..2];
         &self.neighbours[starts[0]..starts[1]]
     }
 
-    /// The rows and values of a column, from its diagonal down.
-    #[inline]
-    pub fn column(&self, unknown: u32) -> (&'a [u32], &'a [f64]) {
-        let entries = self.column_starts[unknown as usize] as usize..self.column_starts[unknown as usize + 1] as usize;
-        (&self.rows[entries.clone()], &self.values[entries])
+    /// The neighbours of a node, each with the length of the tail of the columns that holds their entries.
+    #[inline(always)]
+    pub fn edges(&self, node: u32) -> impl Iterator<Item = (u32, usize)> {
+        let tails = &self.tails[self.neighbour_starts[node as usize]..];
+        self.neighbours(node).iter().zip(tails).map(|(&other, &tail)| (other, tail as usize))
+    }
+
+    /// The values of a column, from its diagonal down.
+    #[inline(always)]
+    pub fn column(&self, unknown: u32) -> &'a [f64] {
+        &self.values[self.column_starts[unknown as usize] as usize..self.column_starts[unknown as usize + 1] as usize]
     }
 }
 
@@ -75,12 +82,14 @@ fn node_firsts<'a>(size: usize, column: impl Fn(usize) -> &'a [u32]) -> Vec<u32>
     (0..=size as u32).filter(|&j| begins[j as usize]).collect()
 }
 
-/// The neighbours of every node in ascending order, and where those of each node start.
-fn adjacency<'a>(firsts: &[u32], column: impl Fn(usize) -> &'a [u32]) -> (Buffer<usize>, Buffer<u32>) {
+/// Where the edges of each node start, their other ends in ascending order, and their tails.
+type Adjacency = (Buffer<usize>, Buffer<u32>, Buffer<u32>);
+
+fn adjacency<'a>(firsts: &[u32], column: impl Fn(usize) -> &'a [u32]) -> Adjacency {
     let count = firsts.len() - 1;
     let below = |node: usize| &column(firsts[node + 1] as usize - 1)[1..];
     if firsts[count] as usize == count {
-        return symmetrise(count, below);
+        return symmetrise(firsts, below);
     }
     let mut node_of = Vec::with_capacity(firsts[count] as usize);
     for (node, pair) in firsts.windows(2).enumerate() {
@@ -96,10 +105,11 @@ fn adjacency<'a>(firsts: &[u32], column: impl Fn(usize) -> &'a [u32]) -> (Buffer
         }
         starts[node + 1] = later.len();
     }
-    symmetrise(count, |node| &later[starts[node]..starts[node + 1]])
+    symmetrise(firsts, |node| &later[starts[node]..starts[node + 1]])
 }
 
-fn symmetrise<'a>(count: usize, later: impl Fn(usize) -> &'a [u32]) -> (Buffer<usize>, Buffer<u32>) {
+fn symmetrise<'a>(firsts: &[u32], later: impl Fn(usize) -> &'a [u32]) -> Adjacency {
+    let count = firsts.len() - 1;
     let mut starts = Buffer::zeroed(count + 2);
     let ends: &mut [usize] = &mut starts[1..];
     for node in 0..count {
@@ -108,17 +118,18 @@ fn symmetrise<'a>(count: usize, later: impl Fn(usize) -> &'a [u32]) -> (Buffer<u
         ends[node + 1] += ends[node] + later.len();
     }
     // Each entry of `ends` now holds its node's start, and advances to its end as the list fills.
-    let mut neighbours = Buffer::zeroed(ends[count]);
-    let lists: &mut [u32] = &mut neighbours;
+    let (mut neighbours, mut tails) = (Buffer::zeroed(ends[count]), Buffer::zeroed(ends[count]));
+    let (others, lengths): (&mut [u32], &mut [u32]) = (&mut neighbours, &mut tails);
     for node in 0..count {
-        let mut end = ends[node];
-        for &other in later(node) {
-            lists[end] = other;
-            end += 1;
-            lists[ends[other as usize]] = node as u32;
+        let (later, start, mut tail) = (later(node), ends[node], 0);
+        ends[node] += later.len();
+        for (index, &other) in later.iter().enumerate().rev() {
+            tail += firsts[other as usize + 1] - firsts[other as usize];
+            let back = ends[other as usize];
+            (others[start + index], lengths[start + index]) = (other, tail);
+            (others[back], lengths[back]) = (node as u32, tail);
             ends[other as usize] += 1;
         }
-        ends[node] = end;
     }
-    (starts, neighbours)
+    (starts, neighbours, tails)
 }

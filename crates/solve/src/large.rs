@@ -12,16 +12,21 @@ use rayon::prelude::*;
 /// The most rows in one task of a triangular solve.
 const SOLVE_ROWS: usize = 384;
 
-/// Replaces the `pivots` by columns of the factor and the `rest` by their Schur complement, or gives the column
-/// whose pivot is not positive.
-pub fn eliminate(pivots: &mut [Panel], rest: &mut [Panel]) -> Result<(), usize> {
+/// Replaces the panels by columns of the factor, or gives the column whose pivot is not positive.
+pub fn eliminate(pivots: &mut [Panel]) -> Result<(), usize> {
     for next in 1..=pivots.len() {
         let (done, waiting) = pivots.split_at_mut(next);
         factorise(&mut done[next - 1])?;
-        waiting.par_iter_mut().for_each(|panel| subtract_products(panel, &done[next - 1]));
+        waiting.par_iter_mut().for_each(|panel| subtract_products(panel, &done[next - 1], Accum::Add));
     }
-    rest.par_iter_mut().for_each(|panel| pivots.iter().for_each(|source| subtract_products(panel, source)));
     Ok(())
+}
+
+/// Overwrites a later panel with what the eliminated `pivots` add to it.
+pub fn update(panel: &mut Panel, pivots: &[Panel]) {
+    let Some((first, others)) = pivots.split_first() else { return panel.values.fill(0.0) };
+    subtract_products(panel, first, Accum::Replace);
+    others.iter().for_each(|source| subtract_products(panel, source, Accum::Add));
 }
 
 /// The square on the diagonal, and the rows below it.
@@ -49,12 +54,12 @@ fn divide(rows: MatMut<f64>, lower: MatRef<f64>) {
     rayon::join(|| divide(top, lower), || divide(bottom, lower));
 }
 
-fn subtract_products(panel: &mut Panel, source: &Panel) {
+fn subtract_products(panel: &mut Panel, source: &Panel, accumulate: Accum) {
     use BlockStructure::{Rectangular, TriangularLower};
     let factor = MatRef::from_column_major_slice(source.values, source.height, source.width);
     let (level, lower) = factor.subrows(panel.first - source.first, panel.height).split_at_row(panel.width);
     let (square, below) = split(panel);
     for (target, shape, rows) in [(square, TriangularLower, level), (below, Rectangular, lower)] {
-        matmul(target, shape, Accum::Add, rows, Rectangular, level.transpose(), Rectangular, -1.0, Par::Seq);
+        matmul(target, shape, accumulate, rows, Rectangular, level.transpose(), Rectangular, -1.0, Par::Seq);
     }
 }

@@ -15,6 +15,7 @@ mod panel;
 mod small;
 mod substitute;
 mod tree;
+mod update;
 
 use buffer::Buffer;
 use graph::Graph;

@@ -55,6 +55,7 @@ impl Trapezoid {
 pub struct Panel<'a> {
     pub first: usize,
     pub width: usize,
+    /// The distance from one column to the next.
     pub height: usize,
     pub values: &'a mut [f64],
 }

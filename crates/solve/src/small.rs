@@ -5,57 +5,43 @@ use pulp::Simd;
 /// Columns are eliminated this many at a time, and the side of the square is a multiple of it.
 pub const BLOCK: usize = 4;
 
-/// Zeroes every entry of the square that `eliminate` reads.
-#[inline(always)]
-pub fn clear(square: &mut [f64], side: usize) {
-    if side <= 48 {
-        return square.fill(0.0);
-    }
-    for column in 0..side {
-        square[column * side + column / BLOCK * BLOCK..(column + 1) * side].fill(0.0);
-    }
-}
-
-/// Replaces the first `pivots` columns of the lower triangle by those of the factor, and the rest by their Schur
-/// complement. A pivot that is not positive leaves zero or NaN on the diagonal.
+/// Replaces the first `pivots` columns of the lower triangle by those of the factor, and subtracts their products
+/// from the other columns of their last block. Later blocks are overwritten, as if they had been zero.
+/// A pivot that is not positive leaves zero or NaN on the diagonal.
 #[inline(always)]
 pub fn eliminate<S: Simd>(simd: S, square: &mut [f64], side: usize, pivots: usize) {
     const { assert!(BLOCK.is_multiple_of(S::F64_LANES)) };
-    let vectors = side / S::F64_LANES;
     for first in (0..side).step_by(BLOCK) {
         let (done, rest) = square.split_at_mut(first * side);
         let (done, block) = (&done[..first.min(pivots) * side], &mut rest[..BLOCK * side]);
-        let (columns, mut row) = (S::as_mut_simd_f64s(block).0, first / S::F64_LANES);
-        while !done.is_empty() && row < vectors {
-            row += match vectors - row {
-                1 => subtract_products::<S, 1>(simd, columns, done, side, first, row),
-                2 | 4 => subtract_products::<S, 2>(simd, columns, done, side, first, row),
-                _ => subtract_products::<S, 3>(simd, columns, done, side, first, row),
-            };
+        let (columns, keep) = (S::as_mut_simd_f64s(block).0, first < pivots);
+        let (mut row, vectors) = (first / S::F64_LANES, side / S::F64_LANES);
+        // Three vectors at a time would not fit in the sixteen registers of AVX2.
+        while row + 2 <= vectors {
+            store(simd, columns, row, keep, products::<S, 2>(simd, done, side, first, row));
+            row += 2;
         }
-        if first < pivots {
+        if row < vectors {
+            store(simd, columns, row, keep, products::<S, 1>(simd, done, side, first, row));
+        }
+        if keep {
             factorise_block(simd, block, side, first, pivots - first);
         }
     }
 }
 
-/// Subtracts the contribution of the finished columns from `ROWS` vectors of each column of a block, in registers.
+/// Minus the contribution of the finished columns to `ROWS` vectors of each column of a block.
 #[inline(always)]
-fn subtract_products<S: Simd, const ROWS: usize>(
+fn products<S: Simd, const ROWS: usize>(
     simd: S,
-    block: &mut [S::f64s],
     mut done: &[f64],
     side: usize,
     first: usize,
     row: usize,
-) -> usize {
-    let vectors = side / S::F64_LANES;
+) -> [[S::f64s; ROWS]; BLOCK] {
     let mut tile = [[simd.splat_f64s(0.0); ROWS]; BLOCK];
-    for (j, sums) in tile.iter_mut().enumerate() {
-        sums.copy_from_slice(&block[j * vectors + row..][..ROWS]);
-    }
     while let Some((column, rest)) = done.split_at_checked(side) {
-        let (entries, factors) = (&S::as_simd_f64s(column).0[row..][..ROWS], &column[first..][..BLOCK]);
+        let (entries, factors) = (&S::as_simd_f64s(column).0[row..row + ROWS], &column[first..first + BLOCK]);
         for j in 0..BLOCK {
             let factor = simd.splat_f64s(factors[j]);
             for i in 0..ROWS {
@@ -64,10 +50,23 @@ fn subtract_products<S: Simd, const ROWS: usize>(
         }
         done = rest;
     }
-    for (j, sums) in tile.iter().enumerate() {
-        block[j * vectors + row..][..ROWS].copy_from_slice(sums);
+    tile
+}
+
+#[inline(always)]
+fn store<S: Simd, const ROWS: usize>(
+    simd: S,
+    block: &mut [S::f64s],
+    row: usize,
+    add: bool,
+    tile: [[S::f64s; ROWS]; BLOCK],
+) {
+    let vectors = block.len() / BLOCK;
+    for (j, sums) in tile.into_iter().enumerate() {
+        for (entry, sum) in block[j * vectors + row..][..ROWS].iter_mut().zip(sums) {
+            *entry = if add { simd.add_f64s(*entry, sum) } else { sum };
+        }
     }
-    ROWS
 }
 
 /// Eliminates up to `pivots` columns of a block from the rest of that block.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 const PARALLEL_NODES: usize = 1000;
 /// The most rows of a front that is factorised in cache as one square.
-const SMALL_FRONT: usize = 192;
+const SMALL_FRONT: usize = 180;
 
 /// The order of elimination. An unknown's place in it is its rank.
 pub struct Numbering {
