@@ -1,12 +1,13 @@
 //! The multifrontal factorisation: each front sums its entries of the matrix and the updates from its children,
 //! eliminates its pivots, and hands the Schur complement to its parent as an update.
 
-use crate::panel::{Panel, Trapezoid};
+use crate::panel::Panel;
 use crate::tree::{Front, Numbering};
 use crate::update::{Sum, Update};
 use crate::{Error, buffer::Buffer, graph::Graph, large, small};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
+use std::{hint::select_unpredictable, ops::Range};
 
 /// Subtrees with more values than this are worth a task of their own.
 const PARALLEL_VALUES: usize = 40_000;
@@ -42,10 +43,14 @@ impl Factoriser<'_> {
             crate::join_if(parallel, || self.subtree(low, low_values), || self.subtree(high, high_values));
         let children = [low?, high?];
         let update = self.front(front, &children, own);
-        for child in children.into_iter().filter(|child| child.values.len() <= POOLED_LEN) {
-            self.with_spares(child.values.len(), |spares| spares.push(child.values));
-        }
+        children.into_iter().for_each(|child| self.release(child.values));
         update
+    }
+
+    fn release(&self, buffer: Buffer<f64>) {
+        if buffer.len() <= POOLED_LEN {
+            self.with_spares(buffer.len(), |spares| spares.push(buffer));
+        }
     }
 
     fn with_spares<T>(&self, len: usize, task: impl FnOnce(&mut Vec<Buffer<f64>>) -> T) -> T {
@@ -83,19 +88,17 @@ impl Factoriser<'_> {
     }
 
     fn large_front(&self, front: &Front, children: &[Update], factor: &mut [f64]) -> Result<Buffer<f64>, usize> {
-        let shape = Trapezoid::panelled(front.boundary(), front.boundary());
+        let shape = front.update_storage();
         let mut values = self.buffer(shape.len());
         let (mut pivots, mut rest) = (front.storage().panels(factor, 0), shape.panels(&mut values, front.pivots.len()));
         let add_children = |panel: &mut Panel| self.arch.dispatch(Sum { children, panel });
-        pivots.par_iter_mut().for_each(|panel| {
-            panel.values.fill(0.0);
-            add_children(panel);
-        });
+        pivots.par_iter_mut().for_each(|panel| panel.values.fill(0.0));
         let width = pivots.first().map_or(1, |panel| panel.width);
         self.for_each_entry(front, |row, column, value| {
             let panel = &mut pivots[column / width];
-            panel.values[panel.index(row, column)] += value;
+            panel.values[panel.index(row, column)] = value;
         });
+        pivots.par_iter_mut().for_each(add_children);
         large::eliminate(&mut pivots)?;
         rest.par_iter_mut().for_each(|panel| {
             large::update(panel, &pivots);
@@ -104,7 +107,7 @@ impl Factoriser<'_> {
         Ok(values)
     }
 
-    /// Visits the entries of the matrix in the pivot columns of a front, by their row and column there.
+    /// Visits the entries of the matrix in the pivot columns of a front, by their row and column there, some twice.
     #[inline(always)]
     fn for_each_entry(&self, front: &Front, mut visit: impl FnMut(usize, usize, f64)) {
         let (graph, ranks) = (self.graph, &self.numbering.ranks);
@@ -119,6 +122,17 @@ impl Factoriser<'_> {
             for (other, tail) in graph.edges(node).filter(|&(other, _)| ranks[other as usize] > rank) {
                 let row = front.row_of(ranks[other as usize]);
                 let (columns, rows) = (graph.unknowns(node.min(other)), graph.unknowns(node.max(other)));
+                // Blocks of up to 2 × 2 take the same four steps, with repeats, to leave no loop to mispredict.
+                if columns.len().max(rows.len()) <= 2 {
+                    for j in [0, columns.len() - 1] {
+                        let values = graph.column(columns.start + j as u32);
+                        for i in [0, rows.len() - 1] {
+                            let (down, along) = select_unpredictable(node < other, (i, j), (j, i));
+                            visit(row + down, column + along, values[values.len() - tail + i]);
+                        }
+                    }
+                    continue;
+                }
                 for (j, unknown) in columns.enumerate() {
                     let values = graph.column(unknown);
                     for (i, &value) in values[values.len() - tail..][..rows.len()].iter().enumerate() {
@@ -144,9 +158,10 @@ impl WithSimd for SmallFront<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Buffer<f64> {
-        let Self { factoriser, front, children, mut factor } = self;
+        let Self { factoriser, front, children, factor } = self;
         let side = front.rows.next_multiple_of(small::BLOCK);
-        let mut buffer = factoriser.buffer(side * side);
+        // Two sizes only, so that the same few squares are used again while they are in cache.
+        let mut buffer = factoriser.buffer(if side <= 64 { 64 * 64 } else { small::MAX_SIDE.pow(2) });
         let (square, width) = (&mut buffer[..side * side], front.pivots.len().next_multiple_of(small::BLOCK));
         square[..width * side].fill(0.0);
         factoriser.for_each_entry(front, |row, column, value| square[column * side + row] = value);
@@ -156,11 +171,17 @@ impl WithSimd for SmallFront<'_> {
             Sum { children, panel: &mut Panel { first: width, width: side - width, height: side, values } }
                 .with_simd(simd);
         }
-        for column in 0..front.pivots.len() {
-            let (stored, rest) = factor.split_at_mut(front.rows - column);
-            stored.copy_from_slice(&square[column * side..][column..front.rows]);
-            factor = rest;
-        }
-        buffer
+        let mut update = factoriser.buffer(front.update_storage().len());
+        let pack = |columns: Range<usize>, mut packed: &mut [f64]| {
+            for column in columns {
+                let (stored, rest) = packed.split_at_mut(front.rows - column);
+                stored.copy_from_slice(&square[column * side..][column..front.rows]);
+                packed = rest;
+            }
+        };
+        pack(0..front.pivots.len(), factor);
+        pack(front.pivots.len()..front.rows, &mut update);
+        factoriser.release(buffer);
+        update
     }
 }

@@ -4,6 +4,8 @@ use pulp::Simd;
 
 /// Columns are eliminated this many at a time, and the side of the square is a multiple of it.
 pub const BLOCK: usize = 4;
+/// The most rows of a front that is factorised here.
+pub const MAX_SIDE: usize = 180;
 
 /// Replaces the first `pivots` columns of the lower triangle by those of the factor, and subtracts their products
 /// from the other columns of their last block. Later blocks are overwritten, as if they had been zero.

@@ -1,11 +1,9 @@
 //! The tree of fronts and the rows of each: the symbolic factorisation.
 
-use crate::{graph::Graph, panel::Trapezoid};
+use crate::{graph::Graph, panel::Trapezoid, small};
 use std::ops::Range;
 
 const PARALLEL_NODES: usize = 1000;
-/// The most rows of a front that is factorised in cache as one square.
-const SMALL_FRONT: usize = 180;
 
 /// The order of elimination. An unknown's place in it is its rank.
 pub struct Numbering {
@@ -77,17 +75,28 @@ impl Front {
     }
 
     pub fn is_small(&self) -> bool {
-        self.rows <= SMALL_FRONT
+        self.rows <= small::MAX_SIDE
     }
 
     /// How its columns are stored in the factor.
+    #[inline]
     pub fn storage(&self) -> Trapezoid {
-        let shape = if self.is_small() { Trapezoid::packed } else { Trapezoid::panelled };
-        shape(self.rows, self.pivots.len())
+        self.trapezoid(self.rows, self.pivots.len())
+    }
+
+    /// How its Schur complement is stored.
+    #[inline]
+    pub fn update_storage(&self) -> Trapezoid {
+        self.trapezoid(self.boundary(), self.boundary())
+    }
+
+    #[inline]
+    fn trapezoid(&self, rows: usize, columns: usize) -> Trapezoid {
+        if self.is_small() { Trapezoid::packed(rows, columns) } else { Trapezoid::panelled(rows, columns) }
     }
 
     /// The number of rows below the pivots.
-    pub fn boundary(&self) -> usize {
+    fn boundary(&self) -> usize {
         self.rows - self.pivots.len()
     }
 
@@ -170,7 +179,7 @@ impl Front {
     }
 
     fn totals(&self, children: &[Front]) -> Subtree {
-        let update = |front: &Front| front.boundary().pow(2) / 2;
+        let update = |front: &Front| front.update_storage().len();
         let sum = |of: fn(&Subtree) -> usize| children.iter().map(|child| of(&child.subtree)).sum::<usize>();
         let assembly = update(self) + children.iter().map(update).sum::<usize>();
         Subtree {

@@ -1,13 +1,12 @@
 //! The Schur complement of a subtree, and its addition to the front above.
 
-use crate::panel::{Panel, Trapezoid};
-use crate::{buffer::Buffer, small::BLOCK, tree::Front};
+use crate::panel::Panel;
+use crate::{buffer::Buffer, tree::Front};
 use pulp::{Simd, WithSimd};
 
 /// What a subtree hands to the front above it.
 pub struct Update<'a> {
     pub front: &'a Front,
-    /// The whole square of a small front, or the panels after the pivots of a large one.
     pub values: Buffer<f64>,
     pub smallest_pivot: f64,
 }
@@ -25,16 +24,12 @@ impl WithSimd for Sum<'_, '_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let panel = self.panel;
         for Update { front, values, .. } in self.children {
-            let (values, size): (&[f64], _) = (values, front.boundary());
+            let (values, storage): (&[f64], _) = (values, front.update_storage());
             for (index, run) in front.runs.iter().enumerate() {
                 let (start, end) = (run.place as usize, (run.place + run.len) as usize);
                 for place in start.max(panel.first)..end.min(panel.first + panel.width) {
                     let column = run.rows().start + place - start;
-                    let source = if front.is_small() {
-                        &values[(front.pivots.len() + column) * (front.rows.next_multiple_of(BLOCK) + 1)..]
-                    } else {
-                        Trapezoid::panelled(size, size).column(values, column)
-                    };
+                    let source = storage.column(values, column);
                     let diagonal = panel.index(place, place);
                     let target = &mut panel.values[diagonal..];
                     add(simd, target, source, end - place);
