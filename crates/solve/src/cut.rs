@@ -214,9 +214,8 @@ impl<'a> Cutter<'a> {
 fn partition(points: &mut [Point], chosen: impl Fn(&Point) -> bool) {
     let mut front = 0;
     for index in 0..points.len() {
-        let point = points[index];
-        points[index] = points[front];
-        points[front] = point;
-        front += usize::from(chosen(&point));
+        let step = usize::from(chosen(&points[index]));
+        points.swap(index, front);
+        front += step;
     }
 }
