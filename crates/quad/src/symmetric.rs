@@ -1,6 +1,7 @@
 //! The rules of choice on the unit triangle and tetrahedron.
 
 use crate::cache::Cache;
+use crate::vector::resize;
 use crate::{Rule, gauss_jacobi, gauss_legendre};
 use fenris_quadrature::polyquad;
 
@@ -17,6 +18,15 @@ pub fn triangle(degree: usize) -> &'static Rule<2> {
 pub fn tetrahedron(degree: usize) -> &'static Rule<3> {
     static RULES: Cache<3> = Cache::new();
     RULES.get(degree, |degree| tabulated(degree, polyquad::tetrahedron).unwrap_or_else(|| collapsed(degree)))
+}
+
+/// [`triangle`] or [`tetrahedron`], by the dimension.
+pub(crate) fn simplex<const D: usize>(degree: usize) -> Rule<D> {
+    if D == 2 {
+        triangle(degree).iter().map(|(point, weight)| (resize(point), weight)).collect()
+    } else {
+        tetrahedron(degree).iter().map(|(point, weight)| (resize(point), weight)).collect()
+    }
 }
 
 /// The first table of at least this degree with no point on the boundary, moved from [-1, 1] to [0, 1].

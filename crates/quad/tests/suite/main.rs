@@ -1,4 +1,7 @@
 //! The crate's tests, against closed forms and independent references.
 
+mod adaptive;
 mod line;
+mod shapes;
 mod simplex;
+mod singular;

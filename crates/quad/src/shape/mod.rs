@@ -1,0 +1,116 @@
+//! The regions that rules are made for.
+
+mod polygon;
+mod polyhedron;
+
+use crate::vector::{determinant, diameter, distance, largest, norm, normal, step, sub};
+use crate::{Error, Rule, gauss_legendre, symmetric};
+
+/// A simple polygon, or a tetrahedron, pyramid or hexahedron with flat faces.
+///
+/// The constructors refuse a shape that is flat to rounding, crosses itself, repeats a vertex, or has a size outside
+/// 1e-60 to 1e60.
+#[derive(Clone, Debug)]
+pub struct Shape<const D: usize> {
+    vertices: Vec<[f64; D]>,
+    /// Edges or faces, anticlockwise.
+    pub(crate) facets: Vec<Vec<[f64; D]>>,
+    pub(crate) simplices: Vec<Vec<[f64; D]>>,
+}
+
+impl<const D: usize> Shape<D> {
+    /// The vertices, as they were given.
+    pub fn vertices(&self) -> &[[f64; D]] {
+        &self.vertices
+    }
+
+    /// The area or volume.
+    pub fn measure(&self) -> f64 {
+        let simplices_per_box = if D == 2 { 2.0 } else { 6.0 };
+        self.simplices.iter().map(|simplex| determinant(simplex).abs()).sum::<f64>() / simplices_per_box
+    }
+
+    /// Copies a rule for the unit simplex onto each simplex of the shape, with points measured from `origin`.
+    pub fn tile(&self, unit_rule: &Rule<D>, origin: [f64; D]) -> Rule<D> {
+        self.simplices.iter().flat_map(|simplex| mapped(unit_rule, simplex, origin)).collect()
+    }
+
+    /// The cheapest rule at hand that is exact to this degree, with points measured from `origin`.
+    pub(crate) fn polynomial_rule(&self, degree: usize, origin: [f64; D]) -> Rule<D> {
+        match self.box_frame() {
+            Some(frame) => mapped(&tensor(degree / 2 + 1), &frame, origin).collect(),
+            None => self.tile(&symmetric::simplex(degree), origin),
+        }
+    }
+
+    /// The first vertex and its neighbours, if the shape is a parallelogram or a parallelepiped.
+    fn box_frame(&self) -> Option<Vec<[f64; D]>> {
+        let (count, first) = (self.vertices.len(), self.vertices[0]);
+        if count != 1 << D {
+            return None;
+        }
+        let edges: Vec<_> = self.vertices.iter().map(|&vertex| sub(vertex, first)).collect();
+        let slack = 4.0 * f64::EPSILON * diameter(&edges);
+        let members = |set: usize| (1..count).filter(move |i| set >> i & 1 == 1);
+        let spans = |set: &usize| {
+            let sum = |subset: usize| members(subset & set).fold([0.0; D], |sum, i| step(sum, 1.0, edges[i]));
+            edges.iter().all(|&edge| (0..1 << count).any(|subset| distance(sum(subset), edge) <= slack))
+        };
+        let set = (0..1 << count).filter(|&set| members(set).count() == D).find(spans)?;
+        Some(std::iter::once(first).chain(members(set).map(|i| self.vertices[i])).collect())
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        let widest = self.facets.iter().map(|facet| norm(normal(facet))).fold(0.0, f64::max);
+        if self.measure() / widest > rounding(&self.vertices) { Ok(self) } else { Err(degenerate::<D>()) }
+    }
+}
+
+/// A length below which the coordinates cannot tell points apart.
+fn rounding<const D: usize>(vertices: &[[f64; D]]) -> f64 {
+    16.0 * f64::EPSILON * vertices.iter().map(|&vertex| largest(vertex)).fold(0.0, f64::max)
+}
+
+fn degenerate<const D: usize>() -> Error {
+    let (measure, flat) = if D == 2 { ("area", "line") } else { ("volume", "plane") };
+    Error::Shape(format!("the shape is degenerate: it has no {measure}; give vertices that are not all on one {flat}"))
+}
+
+fn check_vertices<const D: usize>(vertices: &[[f64; D]]) -> Result<(), Error> {
+    for (i, vertex) in vertices.iter().enumerate() {
+        if !vertex.iter().all(|x| x.is_finite()) {
+            return Err(Error::Shape(format!("vertex {} is {vertex:?}; coordinates must be finite", i + 1)));
+        }
+        if let Some(twin) = vertices[..i].iter().position(|other| other == vertex) {
+            let (twin, i) = (twin + 1, i + 1);
+            return Err(Error::Shape(format!(
+                "the shape is degenerate: vertex {i} repeats vertex {twin}; give each once"
+            )));
+        }
+    }
+    if (1e-60..=1e60).contains(&diameter(vertices)) {
+        Ok(())
+    } else {
+        Err(Error::Shape("the shape's size must be between 1e-60 and 1e60; change the unit of length".into()))
+    }
+}
+
+/// A rule under the affine map that takes the origin and the unit vectors to `frame`, measured from `origin`.
+pub(crate) fn mapped<const D: usize>(
+    rule: &Rule<D>,
+    frame: &[[f64; D]],
+    origin: [f64; D],
+) -> impl Iterator<Item = ([f64; D], f64)> {
+    let (start, scale) = (sub(frame[0], origin), determinant(frame).abs());
+    let edges: [[f64; D]; D] = std::array::from_fn(|i| sub(frame[i + 1], frame[0]));
+    rule.iter().map(move |(p, w)| (step(start, 1.0, (0..D).fold([0.0; D], |x, i| step(x, p[i], edges[i]))), w * scale))
+}
+
+/// The product of `n`-point Gauss rules on [0, 1]^D. It is exact to degree 2n - 1 in each variable.
+pub fn tensor<const D: usize>(n: usize) -> Rule<D> {
+    let line = gauss_legendre(n);
+    (0..n.pow(D as u32))
+        .map(|code| std::array::from_fn(|axis| code / n.pow(axis as u32) % n))
+        .map(|index: [usize; D]| (index.map(|i| line.points[i][0]), index.iter().map(|&i| line.weights[i]).product()))
+        .collect()
+}

@@ -1,0 +1,92 @@
+//! The generalized Duffy rule of Mousavi and Sukumar.
+
+use super::cone::{Cone, cones};
+use super::patch::Patch;
+use super::{FittedRule, Singularity, singular_rule, sweep};
+use crate::error::{require, require_tolerance};
+use crate::rule::compensated_sum;
+use crate::vector::{largest, norm};
+use crate::{Error, Rule, Shape, duffy_radial};
+
+/// The generalized Duffy rule: on each triangle, pyramid or tetrahedron at the singular point, r = u^beta and plain
+/// Gauss points in every direction. A field left at `None` is chosen for you.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Duffy {
+    /// By default the least whole number up to 8 that makes beta (D - alpha) whole, so that the integrand is a
+    /// polynomial in u. If there is none, the least that makes it 6 or more, up to 20.
+    pub beta: Option<f64>,
+    /// Points in u. By default the fewest that are exact, or if none are, as many as the angular points.
+    pub radial: Option<usize>,
+    /// Points in each other direction. By default as few as meet the tolerance, up to 64.
+    pub angular: Option<usize>,
+}
+
+impl Duffy {
+    /// The rule for p / r^alpha, p of this degree. Its error is measured by [`monomial_error`] against
+    /// [`singular_rule`].
+    ///
+    /// # Errors
+    /// As for [`singular_rule`], or if beta is not positive, or a count is 0 or above 200.
+    pub fn rule<const D: usize>(
+        &self,
+        shape: &Shape<D>,
+        singularity: Singularity<D>,
+        degree: usize,
+        tolerance: f64,
+    ) -> Result<FittedRule<D>, Error> {
+        require_tolerance(tolerance)?;
+        for count in [self.radial, self.angular].into_iter().flatten() {
+            require((1..=200).contains(&count), || {
+                format!("{count} points were asked for in one direction; give 1 to 200")
+            })?;
+        }
+        let reference = singular_rule(shape, singularity, degree, 1e-15)?.rule;
+        let (cones, excess) = (cones(shape, singularity.at), D as f64 - singularity.alpha);
+        let whole = |x: f64| x > 0.5 && (x - x.round()).abs() < 1e-12;
+        let least = (1..=8).map(f64::from).find(|beta| whole(beta * excess));
+        let beta = self.beta.or(least).unwrap_or((6.0 / excess).ceil().min(20.0));
+        let exact = (whole(beta) && whole(beta * excess) && cones.iter().all(Cone::is_singular))
+            .then(|| ((beta * (excess + degree as f64)).round() as usize).div_ceil(2));
+        let mut angular = self.angular.unwrap_or(1);
+        loop {
+            let radial = duffy_radial(beta, self.radial.or(exact).unwrap_or(angular))?;
+            require(radial.points[0][0] > 1e-90, || {
+                format!("with beta = {beta} a point underflows; use a smaller beta")
+            })?;
+            let ray: Vec<_> = radial.iter().map(|([t], w)| (t, w * t.powi(D as i32 - 1))).collect();
+            let mut pairs = Vec::new();
+            for cone in &cones {
+                sweep(cone, (Patch::whole(&cone.base, false), [angular; 2]), |_| ray.clone(), &mut pairs);
+            }
+            let rule = pairs.into_iter().collect();
+            let error_estimate = monomial_error(&rule, &reference, singularity.alpha, degree);
+            if error_estimate <= tolerance || self.angular.is_some() || angular == 64 {
+                return Ok(FittedRule { rule, error_estimate });
+            }
+            angular = (angular + 1 + angular / 16).min(64);
+        }
+    }
+}
+
+/// The largest difference between two rules on m / r^`alpha`, over the monomials m up to this degree.
+///
+/// Each difference is relative to the reference's integral of |m| / r^alpha. The singular point is the origin.
+pub fn monomial_error<const D: usize>(rule: &Rule<D>, reference: &Rule<D>, alpha: f64, degree: usize) -> f64 {
+    let scale = reference.points.iter().map(|&point| largest(point)).fold(0.0, f64::max);
+    let weighted = |rule: &Rule<D>| -> Rule<D> {
+        rule.iter()
+            .map(|(point, w)| (point.map(|x| x / scale), w))
+            .map(|(x, w)| (x, w * norm(x).powf(-alpha)))
+            .collect()
+    };
+    let (rule, reference, base) = (weighted(rule), weighted(reference), degree + 1);
+    (0..base.pow(D as u32))
+        .map(|code| std::array::from_fn(|axis| (code / base.pow(axis as u32) % base) as i32))
+        .filter(|powers: &[i32; D]| powers.iter().sum::<i32>() <= degree as i32)
+        .map(|powers| {
+            let monomial = |x: [f64; D]| (0..D).map(|i| x[i].powi(powers[i])).product::<f64>();
+            let size = compensated_sum(reference.iter().map(|(x, w)| (w * monomial(x)).abs()));
+            (rule.integrate(monomial) - reference.integrate(monomial)).abs() / size.max(f64::MIN_POSITIVE)
+        })
+        .fold(0.0, |worst, error| if error.is_nan() { f64::INFINITY } else { error.max(worst) })
+}
