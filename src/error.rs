@@ -14,3 +14,15 @@ pub enum Error {
 
 /// A result with this library's error.
 pub type Result<T> = std::result::Result<T, Error>;
+
+impl From<pufem_quad::Error> for Error {
+    fn from(error: pufem_quad::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<pufem_output::Error> for Error {
+    fn from(error: pufem_output::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}

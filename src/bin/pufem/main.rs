@@ -1,5 +1,11 @@
 //! The `pufem` program.
 
+mod integrate;
+mod print;
+mod region;
+mod rule;
+mod study;
+
 use clap::{Parser, Subcommand};
 use pufem::{Error, Result};
 use std::process::ExitCode;
@@ -11,20 +17,35 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// Number of threads [default: all cores]
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<usize>,
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Print the points and weights of a quadrature rule
+    Rule(rule::Arguments),
+    /// Integrate a formula over a shape
+    Integrate(integrate::Arguments),
+    /// Run one of the papers' studies: tables, CSV and SVG
+    Study(study::Arguments),
+}
 
 fn run(arguments: Arguments) -> Result<ExitCode> {
-    match arguments.command {}
+    if let Some(threads) = arguments.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}; lower --threads")))?;
+    }
+    match arguments.command {
+        Command::Rule(arguments) => rule::run(&arguments),
+        Command::Integrate(arguments) => integrate::run(&arguments),
+        Command::Study(arguments) => study::run(&arguments),
+    }
 }
 
 fn main() -> ExitCode {
     run(Arguments::parse()).unwrap_or_else(|error| {
-        eprintln!("error: {error}");
+        print::note(format_args!("error: {error}"));
         ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
     })
 }

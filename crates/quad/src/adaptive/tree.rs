@@ -3,7 +3,7 @@
 
 use super::{Adaptive, Estimate, Integral, Integrand, Ridge};
 use crate::shape::mapped;
-use crate::vector::{diameter, largest, mean, sub};
+use crate::vector::{diameter, largest, lerp, mean, sub};
 use crate::{Error, Rule, Shape};
 use std::collections::BinaryHeap;
 
@@ -29,14 +29,16 @@ impl<const D: usize> Cell<D> {
         tips.chain(wedges).collect()
     }
 
-    /// An octahedron is integrated as eight tetrahedra at its centre. Four round a diagonal would be as long as the
+    /// An octahedron is integrated as eight tetrahedra on its faces. Four round a diagonal would be as long as the
     /// parent in that direction, and could repeat its error unseen.
     fn nodes(&self, rule: &Rule<D>) -> Vec<([f64; D], f64)> {
         let v = &self.0;
         if v.len() == D + 1 {
             return mapped(rule, v, [0.0; D]).collect();
         }
-        let eighths = FACES.map(|[a, b, c]| [mean(v), v[a], v[b], v[c]]);
+        // Off centre, or a symmetric rule would share points with the child tetrahedra.
+        let apex = lerp(mean(v), v[0], 0.0625);
+        let eighths = FACES.map(|[a, b, c]| [apex, v[a], v[b], v[c]]);
         eighths.iter().flat_map(|eighth| mapped(rule, eighth, [0.0; D])).collect()
     }
 

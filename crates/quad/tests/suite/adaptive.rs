@@ -141,9 +141,9 @@ fn the_tree_finds_a_thin_ridge() {
 
 #[test]
 fn the_tree_repeats_no_point_and_is_reusable() {
-    let (options, mut seen) = (Adaptive { tolerance: 1e-8, ..Adaptive::default() }, HashSet::new());
+    let (options, mut seen) = (Adaptive { tolerance: 1e-10, ..Adaptive::default() }, HashSet::new());
     let f = |[x, y, z]: [f64; 3]| [(3.0 * x + y - 2.0 * z).exp()];
-    let mut tree = Tree::new(&unit_cube(), tetrahedron(6));
+    let mut tree = Tree::new(&unit_cube(), tetrahedron(8));
     let first = tree.integrate(&options, |x| {
         assert!(seen.insert(x.map(f64::to_bits)));
         f(x)

@@ -1,0 +1,36 @@
+//! `pufem study`: the papers' studies, as tables, CSV and SVG.
+
+mod quadrature;
+
+use crate::print;
+use clap::ValueEnum;
+use pufem::Result;
+use pufem_output::Report;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Study {
+    /// Rules for vertex singularities, and simplex strategies on a phase-field profile
+    Quadrature,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Which study
+    name: Study,
+    /// The folder for the CSV and SVG files [default: out/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let name = arguments.name.to_possible_value().unwrap_or_default();
+    let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name.get_name()));
+    let report = Report::new(&folder)?;
+    match arguments.name {
+        Study::Quadrature => quadrature::run(&report)?,
+    }
+    print::note(format_args!("wrote the CSV and SVG files to {}", folder.display()));
+    Ok(ExitCode::SUCCESS)
+}
