@@ -106,10 +106,8 @@ impl Draft {
 }
 
 /// Each cell once, and the new index of each old one.
-fn distinct(all: Vec<FileCell>) -> (Vec<FileCell>, Vec<u32>) {
-    let mut seen = HashMap::with_capacity(all.len());
-    let mut cells = Vec::with_capacity(all.len());
-    let indices = all.into_iter().map(|mut cell| {
+fn distinct(mut cells: Vec<FileCell>) -> (Vec<FileCell>, Vec<u32>) {
+    let key = |cell: &mut FileCell| {
         // Some programs write a triangle as a quadrilateral with a repeated node.
         if cell.kind == CellKind::new(4, 1, true)
             && let Some(repeat) = (0..4).find(|&corner| cell.nodes[corner] == cell.nodes[(corner + 1) % 4])
@@ -120,12 +118,23 @@ fn distinct(all: Vec<FileCell>) -> (Vec<FileCell>, Vec<u32>) {
         let mut corners = [NONE; 4];
         corners[..cell.kind.corners].copy_from_slice(&cell.nodes[..cell.kind.corners]);
         corners.sort_unstable();
-        *seen.entry((corners, cell.nodes.len() as u8)).or_insert_with(|| {
-            cells.push(cell);
-            cells.len() as u32 - 1
-        })
+        (corners, cell.nodes.len() as u32)
+    };
+    // Sorting beats hashing here, since it walks through memory in order.
+    let mut sorted: Vec<_> = cells.iter_mut().map(key).zip(0u32..).collect();
+    sorted.sort_unstable();
+    let mut indices = vec![0; cells.len()];
+    for copies in sorted.chunk_by(|a, b| a.0 == b.0) {
+        copies.iter().for_each(|copy| indices[copy.1 as usize] = copies[0].1);
+    }
+    let (mut old, mut kept) = (0, 0);
+    cells.retain(|_| {
+        let first = indices[old] as usize;
+        let is_first = first == old;
+        indices[old] = if is_first { kept } else { indices[first] };
+        (old, kept) = (old + 1, kept + u32::from(is_first));
+        is_first
     });
-    let indices = indices.collect();
     (cells, indices)
 }
 
