@@ -5,7 +5,7 @@
 
 use super::chart::{Chart, charts};
 use super::crossing::{breaks, with};
-use super::stencil::{GAUSS, SAMPLES, Stencil};
+use super::stencil::{GAUSS, SAMPLES, SENTINEL_GAP, Stencil};
 use super::{Adaptive, Estimate, Integral, Integrand, Ridge};
 use crate::vector::{largest, step, sub};
 use crate::{Error, Shape, Singularity};
@@ -29,7 +29,7 @@ pub(super) fn integrate<const D: usize, const N: usize>(
         Ok::<_, Error>((sum, options.report(sum, integrand.evaluations)?))
     };
     let (mut sum, mut integral) = pass(1)?;
-    if options.ridge.is_some() || !rough.get() || !integral.converged {
+    if options.ridge.is_some() || !rough.get() || integral.evaluations >= options.budget {
         return Ok(integral);
     }
     // Some lines met a jump or a spike, so others may have stepped over it, as over a short chord of a disc.
@@ -39,7 +39,7 @@ pub(super) fn integrate<const D: usize, const N: usize>(
         let change = largest(sub(denser.value, sum.value));
         sum = if denser.error < change || report.converged { denser } else { Estimate { value: sum.value, ..denser } };
         integral = options.report(Estimate { error: sum.error.max(0.5 * change), ..sum }, report.evaluations)?;
-        if integral.converged || !report.converged {
+        if integral.converged || integral.evaluations >= options.budget || change <= sum.error {
             break;
         }
     }
@@ -238,7 +238,17 @@ impl<const N: usize> Panel<N> {
         let apply =
             |null: &[f64; SAMPLES]| parts.iter().zip(null).fold([0.0; N], |sum, (part, w)| step(sum, *w, part.value));
         let usable = (0..4).filter(|&k| k < 2 || samples[GAUSS + k - 2].is_some());
-        let own_error = length * usable.map(|k| largest(apply(&stencil.nulls[k]))).sum::<f64>();
+        let mut own_error = length * usable.map(|k| largest(apply(&stencil.nulls[k]))).sum::<f64>();
+        // A sentinel that dwarfs all the nodes may be the flank of something larger still.
+        if own_error > self.sum.magnitude {
+            own_error *= (own_error / self.sum.magnitude).min(1e8);
+        }
+        // Beside a singularity on the boundary the sentinel runs out of digits. Most of what is left is then unseen.
+        let blind = (resolution > SENTINEL_GAP && (self.ends[0] == 0.0 || self.ends[1] == 1.0))
+            || samples.iter().any(Option::is_none);
+        if blind && own_error > 1e-3 * self.sum.magnitude {
+            own_error *= 1e3;
+        }
         let variation: f64 =
             weighted().take(GAUSS).map(|(part, w)| w * largest(sub(part.value, parts[GAUSS / 2].value))).sum();
         let noise = 32.0 * f64::EPSILON * self.sum.magnitude + 4.0 * resolution * variation;

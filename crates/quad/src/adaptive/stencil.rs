@@ -8,7 +8,7 @@ pub(super) const GAUSS: usize = 16;
 /// The Gauss nodes, and then a sentinel close to each end. Sentinels add nothing to the value. They catch a jump or a
 /// layer between the outermost node and the end, which the nodes alone would never see.
 pub(super) const SAMPLES: usize = GAUSS + 2;
-const SENTINEL_GAP: f64 = 1e-6;
+pub(super) const SENTINEL_GAP: f64 = 1e-6;
 
 pub(super) struct Stencil {
     pub(super) nodes: [f64; SAMPLES],

@@ -108,6 +108,21 @@ fn kinks_jumps_and_undeclared_singularities_need_no_hint() {
 }
 
 #[test]
+fn a_ridge_that_some_lines_touch_is_found_without_a_hint() {
+    let options = Adaptive { tolerance: 1e-6, ..Adaptive::default() };
+    assert_honest(options.integrate(&unit_triangle(), None, |x| [profiles(plane(x), 1e-3)[0]]), [0.0016]);
+}
+
+#[test]
+fn a_divergent_integral_fails_even_a_loose_tolerance() {
+    let options = Adaptive { tolerance: 1e-2, budget: 2_000_000, ridge: None };
+    for &[a, b] in unit_square().vertices() {
+        let integral = options.integrate(&unit_square(), None, |[x, y]| [(x - a).hypot(y - b).powi(-2)]);
+        assert!(!integral.as_ref().is_ok_and(|integral| integral.converged), "{integral:?}");
+    }
+}
+
+#[test]
 fn a_vanishing_integral_converges() {
     assert_honest(Adaptive::default().integrate(&unit_square(), None, |[x, _]| [(2.0 * PI * x).sin()]), [0.0]);
     assert_honest(Adaptive::default().integrate(&unit_square(), None, |_| [0.0]), [0.0]);
@@ -121,9 +136,6 @@ fn failure_is_reported() {
     {
         assert!(integral.is_ok_and(|integral| !integral.converged && integral.evaluations < 6000));
     }
-    let divergent =
-        Adaptive { budget: 1_000_000, ..options }.integrate(&square, None, |[x, y]| [1.0 / (x * x + y * y)]);
-    assert!(!divergent.unwrap().converged);
     let error = options.integrate(&square, None, |[x, _]| [(x - 0.5).sqrt()]).unwrap_err();
     assert!(matches!(error, Error::NotFinite(message) if message.contains("NaN")));
     let starved = Adaptive { budget: 5000, ..along(&plane, 1e-6, 1e-3) };

@@ -222,6 +222,32 @@ fn a_point_a_hair_from_an_edge_is_told_from_one_on_it() {
 }
 
 #[test]
+fn turning_and_renumbering_a_solid_changes_nothing() {
+    let mut random = Rng::with_seed(7);
+    for case in 0..30 {
+        // Two reflections make a rotation.
+        let mirrors: [[f64; 3]; 2] = from_fn(|_| from_fn(|_| random.f64() - 0.5));
+        let turn = |x: [f64; 3]| mirrors.iter().fold(x, |x, &n| from_fn(|i| x[i] - 2.0 * n[i] * dot(n, x) / dot(n, n)));
+        let (shear, thickness) = (3.0 * random.f64(), 1e-3f64.powf(random.f64()));
+        let skew = |[x, y, z]: [f64; 3]| [x + shear * y, y - shear * z, thickness * z];
+        let at = skew(from_fn(|_| [0.0, 0.0, 0.3, 1.0, -1e-3][random.usize(0..5)]));
+        let solid = |v: [[f64; 3]; 8]| match case % 3 {
+            0 => Shape::hexahedron(v),
+            1 => Shape::pyramid([0, 1, 3, 5, 7].map(|i| v[i])),
+            _ => Shape::tetrahedron([0, 1, 2, 4].map(|i| v[i])),
+        };
+        let vertices = cube_vertices().map(skew);
+        let mut turned = vertices.map(turn);
+        turned.swap(0, 1);
+        let [first, second] = [(vertices, at), (turned, turn(at))].map(|(vertices, at)| {
+            let rule = singular_rule(&solid(vertices).unwrap(), Singularity { at, alpha: 1.5 }, 2, 1e-11).unwrap().rule;
+            rule.integrate(|x| (1.0 + dot(x, x)) * kernel(x, 1.5))
+        });
+        assert!((first / second - 1.0).abs() < 2e-11, "case {case}: {first}, {second}");
+    }
+}
+
+#[test]
 fn a_far_point_loses_no_digits() {
     let rule = singular_rule(&unit_cube(), Singularity { at: [0.3, 0.4, 1e9], alpha: 1.0 }, 2, 1e-13).unwrap().rule;
     assert!((rule.integrate(|x| kernel(x, 1.0)) * (1e9 - 0.5) - 1.0).abs() < 1e-13 && rule.len() < 100);
