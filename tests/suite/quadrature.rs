@@ -30,7 +30,7 @@ fn the_skew_triangle_is_cheap_and_flags_give_the_papers_rule() {
 fn three_pyramids_make_the_cube() {
     for method in ["cheapest", "duffy"] {
         let (_, sum) = apply_rule(&format!("--shape pyramid --alpha 4/3 --method {method}"), 0, 4.0 / 3.0);
-        assert!((3.0 * sum / 1.3266980136737009 - 1.0).abs() < 1e-12);
+        assert!((3.0 * sum / 1.326698013673701 - 1.0).abs() < 1e-12);
     }
 }
 
