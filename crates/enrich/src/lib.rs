@@ -1,1 +1,20 @@
-//! Internal to pufem: polynomial and enriched spaces.
+//! Internal to pufem: polynomial and enriched spaces. Its items may change in any release.
+//!
+//! A [`Space`] is a base and any number of further [`Functions`]. For a piece of the domain it says which unknowns
+//! are alive there, what the quadrature must respect, and the values and gradients at a batch of [`Points`].
+
+mod nodal;
+mod points;
+mod polynomials;
+mod reach;
+mod samples;
+mod singular;
+mod space;
+
+pub use nodal::NodalEnrichment;
+pub use points::Points;
+pub use polynomials::Polynomials;
+pub use reach::{Corner, Reach};
+pub use samples::{Samples, State};
+pub use singular::CornerEnrichment;
+pub use space::{Demands, Functions, Local, Role, Singularity, Space, Unknown};

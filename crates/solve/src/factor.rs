@@ -17,7 +17,7 @@ const POOLED_LEN: usize = 1 << 19;
 /// Fills `values` with the factor, and gives the least ratio of a pivot to its diagonal entry.
 pub fn factorise(root: &Front, graph: &Graph, numbering: &Numbering, values: &mut [f64]) -> Result<f64, Error> {
     let workers = (0..=rayon::current_num_threads()).map(|_| Default::default()).collect();
-    let factoriser = Factoriser { graph, numbering, arch: Arch::new(), workers };
+    let factoriser = Factoriser { graph, numbering, arch: small::instructions(), workers };
     Ok(factoriser.subtree(root, values)?.smallest_pivot)
 }
 

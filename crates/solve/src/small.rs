@@ -1,18 +1,27 @@
 //! Partial Cholesky factorisation of a front that fits in cache, where library calls would cost more than the work.
 
-use pulp::Simd;
+use pulp::{Arch, Simd};
 
 /// Columns are eliminated this many at a time, and the side of the square is a multiple of it.
 pub const BLOCK: usize = 4;
 /// The most rows of a front that is factorised here.
 pub const MAX_SIDE: usize = 180;
 
+/// The widest vector instructions of this processor that fit a block.
+pub fn instructions() -> Arch {
+    match Arch::new() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Arch::V4(wide) => Arch::V3(*wide),
+        narrow => narrow,
+    }
+}
+
 /// Replaces the first `pivots` columns of the lower triangle by those of the factor, and subtracts their products
 /// from the other columns of their last block. Later blocks are overwritten, as if they had been zero.
 /// A pivot that is not positive leaves zero or NaN on the diagonal.
 #[inline(always)]
 pub fn eliminate<S: Simd>(simd: S, square: &mut [f64], side: usize, pivots: usize) {
-    const { assert!(BLOCK.is_multiple_of(S::F64_LANES)) };
+    assert!(BLOCK.is_multiple_of(S::F64_LANES), "the vectors must be those of `instructions`");
     for first in (0..side).step_by(BLOCK) {
         let (done, rest) = square.split_at_mut(first * side);
         let (done, block) = (&done[..first.min(pivots) * side], &mut rest[..BLOCK * side]);
