@@ -1,0 +1,48 @@
+//! The fast path: on an affine cell of one material, integrals are combinations of tabulated ones.
+
+use pufem_mesh::{Basis, Matrix, Point, Shape};
+use std::sync::OnceLock;
+
+/// Integrals of a basis over its reference cell.
+pub(crate) struct Tables {
+    /// For the derivative pairs xx, xy, yx and yy, the matrix of their products, by columns.
+    products: [Vec<f64>; 4],
+    /// The integral of each function.
+    pub integrals: Vec<f64>,
+}
+
+impl Tables {
+    #[inline]
+    pub fn of(basis: &Basis) -> &'static Self {
+        static ALL: [OnceLock<Tables>; Basis::COUNT] = [const { OnceLock::new() }; Basis::COUNT];
+        ALL[basis.index()].get_or_init(|| Self::new(basis))
+    }
+
+    fn new(basis: &Basis) -> Self {
+        let (points, weights): (Vec<Point>, Vec<f64>) = if basis.shape() == Shape::Triangle {
+            let rule = pufem_quad::triangle(2 * basis.order());
+            (rule.points.iter().map(|&p| p.into()).collect(), rule.weights.clone())
+        } else {
+            let rule = pufem_quad::gauss_legendre(basis.order() + 1);
+            let nodes = || rule.points.iter().zip(&rule.weights);
+            nodes().flat_map(|(x, a)| nodes().map(move |(y, b)| (Point::new(x[0], y[0]), a * b))).unzip()
+        };
+        let (table, n, size) = (basis.table(&points), points.len(), basis.size());
+        let weighted: Vec<f64> = table.iter().zip(weights.iter().cycle()).map(|(entry, w)| entry * w).collect();
+        let products = [(1, 1), (1, 2), (2, 1), (2, 2)].map(|(c, d)| {
+            let mut product = vec![0.0; size * size];
+            crate::element::inner_products(&table[c * n..], &weighted[d * n..], [3 * n; 2], n, false, &mut product);
+            product
+        });
+        Self { products, integrals: weighted.chunks(3 * n).map(|column| column[..n].iter().sum()).collect() }
+    }
+
+    /// The integrals of grad(v) . B grad(u), for B pulled back to the reference cell.
+    #[inline]
+    pub fn combine(&self, block: Matrix, out: &mut [f64]) {
+        let [xx, xy, yx, yy] = self.products.each_ref().map(|product| &product[..out.len()]);
+        for (i, out) in out.iter_mut().enumerate() {
+            *out = block.m11 * xx[i] + block.m12 * xy[i] + block.m21 * yx[i] + block.m22 * yy[i];
+        }
+    }
+}

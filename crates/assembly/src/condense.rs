@@ -1,0 +1,177 @@
+//! Static condensation: a piece's private unknowns are eliminated before its matrix is added to the rest.
+
+use crate::element::Element;
+use crate::elements::dot;
+use crate::supports::Supports;
+use crate::{Error, Result};
+use pufem_enrich::Role;
+use pufem_mesh::NONE;
+
+/// How an element's unknowns enter the system.
+pub(crate) struct Layout<'a> {
+    pub roles: &'a [Role],
+    pub supports: &'a Supports,
+    pub fixed: &'a [bool],
+    /// The equation of each unknown; none if it is fixed or condensed.
+    pub equations: &'a [u32],
+    /// Redundant unknowns' diagonals grow by this share, which keeps the matrix definite; refinement undoes the bias.
+    pub shift: f64,
+    /// The same for the others.
+    pub general_shift: f64,
+}
+
+/// The eliminations of a run of pieces.
+#[derive(Default)]
+pub(crate) struct Eliminations {
+    /// For each piece that has any, the number of private unknowns, and of all free ones.
+    sizes: Vec<[u16; 2]>,
+    /// The free unknowns, private ones first.
+    ids: Vec<u32>,
+    /// The private columns of the Cholesky factor, from the diagonal down.
+    columns: Vec<f64>,
+}
+
+/// Buffers reused from piece to piece.
+#[derive(Default)]
+pub(crate) struct Condenser {
+    /// Sort key and place in the element.
+    order: Vec<(u32, u32)>,
+    total: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Condenser {
+    /// The element's whole matrix, turned into the supports' frames, in `total`; false if that is just its bulk.
+    fn gather(&mut self, element: &Element, supports: &Supports) -> bool {
+        let n = element.size();
+        let unknowns = element.local.unknowns.iter().enumerate().filter(|_| !supports.frames.is_empty());
+        let mut turned = unknowns.filter_map(|(i, unknown)| Some((i, supports.frames.get(&unknown.id)?))).peekable();
+        if element.convection.is_empty() && element.weak.is_empty() && turned.peek().is_none() {
+            return false;
+        }
+        self.total.clone_from(&element.bulk);
+        for part in [&element.convection, &element.weak] {
+            self.total.iter_mut().zip(part).for_each(|(total, entry)| *total += entry);
+        }
+        for (i, d) in turned {
+            let pairs = (0..n).map(|k| (i * n + k, (i + 1) * n + k)).chain((0..n).map(|k| (k * n + i, k * n + i + 1)));
+            for (a, b) in pairs {
+                let (x, y) = (self.total[a], self.total[b]);
+                (self.total[a], self.total[b]) = (d.x * x + d.y * y, d.x * y - d.y * x);
+            }
+        }
+        true
+    }
+
+    /// Appends the lower triangle of the condensed matrix, by ascending equations, to `packed`.
+    pub fn condense(
+        &mut self,
+        element: &Element,
+        layout: &Layout,
+        packed: &mut Vec<f64>,
+        kept: &mut Eliminations,
+    ) -> Result<()> {
+        let (n, unknowns) = (element.size(), &element.local.unknowns);
+        let matrix = if self.gather(element, layout.supports) { &self.total } else { &element.bulk };
+        let free = unknowns.iter().zip(0..).filter(|(unknown, _)| !layout.fixed[unknown.id as usize]);
+        self.order.clear();
+        self.order.extend(free.map(|(unknown, i)| (layout.equations[unknown.id as usize].wrapping_add(1), i)));
+        self.order.sort_unstable();
+        let (m, private) = (self.order.len(), self.order.partition_point(|entry| entry.0 == NONE.wrapping_add(1)));
+        let id = |k: usize| unknowns[self.order[k].1 as usize].id;
+
+        self.work.clear();
+        let lower = if private == 0 { &mut *packed } else { &mut self.work };
+        for (j, &(_, column)) in self.order.iter().enumerate() {
+            let (role, column) = (&layout.roles[id(j) as usize], &matrix[column as usize * n..][..n]);
+            let shift = if role.redundant { layout.shift } else { layout.general_shift };
+            lower.push(column[self.order[j].1 as usize] * (1.0 + shift) + f64::from(role.noise));
+            lower.extend(self.order[j + 1..].iter().map(|&(_, row)| column[row as usize]));
+        }
+        if private > 0 {
+            let not_definite = |k| Error::Factor(pufem_solve::Error::NotDefinite { unknown: id(k) as usize });
+            eliminate(&mut self.work, m, private).map_err(not_definite)?;
+            let (factor, rest) = self.work.split_at(column_start(m, private));
+            kept.sizes.push([private as u16, m as u16]);
+            kept.ids.extend((0..m).map(id));
+            kept.columns.extend_from_slice(factor);
+            packed.extend_from_slice(rest);
+        }
+        Ok(())
+    }
+}
+
+/// Where column `j` starts in a packed lower triangle of size `m`.
+#[inline(always)]
+fn column_start(m: usize, j: usize) -> usize {
+    j * (2 * m + 1 - j) / 2
+}
+
+/// Cholesky's method on the first `private` columns of a packed lower triangle; the rest becomes the Schur complement.
+fn eliminate(lower: &mut [f64], m: usize, private: usize) -> std::result::Result<(), usize> {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for j in 0..m {
+                let (done, rest) = lower.split_at_mut(column_start(m, j));
+                let (column, count) = (&mut rest[..m - j], j.min(private));
+                let earlier = |k: usize| &done[column_start(m, k) + j - k..][..m - j];
+                for k in (0..count - count % 4).step_by(4) {
+                    let [a, b, c, d] = [earlier(k), earlier(k + 1), earlier(k + 2), earlier(k + 3)];
+                    for (i, entry) in column.iter_mut().enumerate() {
+                        *entry -= (a[0] * a[i] + b[0] * b[i]) + (c[0] * c[i] + d[0] * d[i]);
+                    }
+                }
+                for a in (count - count % 4..count).map(earlier) {
+                    column.iter_mut().zip(a).for_each(|(entry, factor)| *entry -= a[0] * factor);
+                }
+                if j < private {
+                    let scale = 1.0 / column[0].sqrt();
+                    if !scale.is_finite() {
+                        return Err(j);
+                    }
+                    column.iter_mut().for_each(|entry| *entry *= scale);
+                }
+            }
+            Ok(())
+        },
+    )
+}
+
+impl Eliminations {
+    /// Gathers each piece's entries of `vector`, lets `step` work on them with the factor, and puts them back.
+    fn apply(&self, vector: &mut [f64], step: impl Fn(usize, &[f64], &mut [f64])) {
+        let (mut ids, mut columns, mut local) = (&self.ids[..], &self.columns[..], Vec::new());
+        for [private, m] in self.sizes.iter().map(|sizes| sizes.map(usize::from)) {
+            let (own_ids, factor);
+            (own_ids, ids) = ids.split_at(m);
+            (factor, columns) = columns.split_at(column_start(m, private));
+            local.clear();
+            local.extend(own_ids.iter().map(|&id| vector[id as usize]));
+            step(private, factor, &mut local);
+            own_ids.iter().zip(&local).for_each(|(&id, value)| vector[id as usize] = *value);
+        }
+    }
+
+    /// Forward substitution: moves the private unknowns' loads onto the shared ones.
+    pub fn forward(&self, vector: &mut [f64]) {
+        self.apply(vector, |private, factor, local| {
+            for j in 0..private {
+                let column = &factor[column_start(local.len(), j)..][..local.len() - j];
+                let value = local[j] / column[0];
+                local[j] = value;
+                local[j + 1..].iter_mut().zip(&column[1..]).for_each(|(entry, factor)| *entry -= value * factor);
+            }
+        });
+    }
+
+    /// Back substitution: finds the private unknowns from the shared ones.
+    pub fn backward(&self, vector: &mut [f64]) {
+        self.apply(vector, |private, factor, local| {
+            for j in (0..private).rev() {
+                let column = &factor[column_start(local.len(), j)..][..local.len() - j];
+                local[j] = (local[j] - dot(&column[1..], &local[j + 1..])) / column[0];
+            }
+        });
+    }
+}

@@ -1,0 +1,178 @@
+//! What a piece's boundary sides and single points add to its element.
+
+use crate::element::{Integrator, Scratch};
+use crate::{Error, Law, Model, Result, Sampler};
+use pufem_enrich::{Local, Space, State};
+use pufem_input::Condition;
+use pufem_mesh::{Locator, Matrix, Point, Side};
+use rustc_hash::FxHashMap;
+
+/// A point is held weakly by a spring this much stiffer than the material.
+const POINT_PENALTY: f64 = 1e8;
+
+/// A boundary entry that acts at one point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PointCondition {
+    pub entry: usize,
+    pub at: Point,
+    pub piece: usize,
+    pub reference: Point,
+    /// The vertex copy that is there, if a value can be prescribed on it.
+    pub vertex: Option<u32>,
+}
+
+pub(crate) struct EdgeTerms {
+    pub points: Vec<PointCondition>,
+    /// For each interior copy of a cut cell, the area of its pieces and their bounding box.
+    fragments: FxHashMap<u32, (f64, [Point; 2])>,
+}
+
+/// Whether the values on a boundary side are prescribed on its unknowns, not by Nitsche's method.
+pub(crate) fn is_strong(model: &Model, space: &Space, side: Side, condition: &Condition) -> bool {
+    let domain = space.domain();
+    let straight = || domain.pieces().geometry(side.cell()).is_straight(side.index());
+    model.is_fitted() && domain.host_side(side).is_some() && (!matches!(condition, Condition::Normal(_)) || straight())
+}
+
+/// Adds `factor` times (a b' + b a') / 2 to a square matrix, which may be empty so far.
+fn add_product(matrix: &mut Vec<f64>, factor: f64, a: &[f64], b: &[f64]) {
+    matrix.resize(a.len() * a.len(), 0.0);
+    for (j, column) in matrix.chunks_exact_mut(a.len()).enumerate() {
+        let (aj, bj) = (0.5 * factor * a[j], 0.5 * factor * b[j]);
+        column.iter_mut().zip(a.iter().zip(b)).for_each(|(entry, (a, b))| *entry += a * bj + b * aj);
+    }
+}
+
+/// Each unknown's function at sampled point `i`.
+fn functions_at(local: &Local, sampler: &Sampler, i: usize) -> Vec<State> {
+    let state = |unknown: &pufem_enrich::Unknown| {
+        let [u, v] =
+            [0, 1].map(|c| sampler.samples.column(unknown.columns[c].into()).map(|part| part[i] * unknown.weights[c]));
+        State { value: Point::new(u[0], v[0]), gradient: Matrix::new(u[1], u[2], v[1], v[2]) }
+    };
+    local.unknowns.iter().map(state).collect()
+}
+
+impl EdgeTerms {
+    pub fn new(model: &Model, space: &Space) -> Result<Self> {
+        let domain = space.domain();
+        let mut fragments = FxHashMap::default();
+        for piece in (0..domain.piece_count()).filter(|&piece| !domain.is_whole(piece)) {
+            let geometry = domain.pieces().geometry(piece);
+            let [low, high] = geometry.bounds();
+            let (area, bounds) = fragments.entry(domain.copies(piece).interior).or_insert((0.0, [low, high]));
+            (*area, *bounds) = (*area + geometry.area(), [low.inf(&bounds[0]), high.sup(&bounds[1])]);
+        }
+        let locator = (!model.points.is_empty()).then(|| Locator::new(domain.pieces()));
+        let locate = |&(at, entry): &(Point, usize)| {
+            let found = locator.iter().flat_map(|locator| locator.find(at, Model::TYPED * model.size)).next();
+            let found = found.ok_or_else(|| {
+                let place = model.describe(at);
+                Error::Input(format!(
+                    "boundary[{entry}].on: the point {place} is outside the body; move it onto the body"
+                ))
+            })?;
+            let is_here = |copy: &u32| model.is_fitted() && domain.vertex_points()[*copy as usize] == at;
+            let vertex = domain.copies(found.cell).vertices.iter().copied().find(is_here);
+            Ok(PointCondition { entry, at, piece: found.cell, reference: found.reference, vertex })
+        };
+        Ok(Self { points: model.points.iter().map(locate).collect::<Result<_>>()?, fragments })
+    }
+
+    /// Nitsche's parameter: several times the constant of Warburton and Hesthaven's trace inequality for the gradients.
+    pub fn nitsche_penalty(&self, space: &Space, piece: usize, law: &Law) -> f64 {
+        let domain = space.domain();
+        let host = domain.cells().geometry(domain.host(piece));
+        let (area, extent) = match self.fragments.get(&domain.copies(piece).interior) {
+            Some((area, [low, high])) => (*area, (high - low).norm()),
+            None => (host.area(), host.diameter()),
+        };
+        let degree = space.demands(piece).total_degree as f64;
+        law.stiffness() * (4.0 * degree * (degree + 1.0) * extent / area).max(100.0 / host.diameter())
+    }
+
+    /// The stiffness of the spring that holds a point weakly.
+    pub fn point_penalty(model: &Model, space: &Space, point: &PointCondition) -> Result<f64> {
+        Ok(POINT_PENALTY * model.law(space.domain().pieces().cells()[point.piece].region, point.at)?.stiffness())
+    }
+
+    pub fn add(&self, integrator: &Integrator, piece: usize, scratch: &mut Scratch) -> Result<()> {
+        let mesh = integrator.space.domain().pieces();
+        for side in mesh.sides_of(piece).filter(|&side| mesh.across(side).is_none()) {
+            match integrator.model.condition(mesh, side) {
+                Some(held @ (Condition::Value(_) | Condition::Normal(_))) => {
+                    self.add_nitsche(integrator, side, &held, scratch)?
+                }
+                Some(natural) => add_natural(integrator, side, &natural, scratch)?,
+                None => {}
+            }
+        }
+        self.points
+            .iter()
+            .filter(|point| point.piece == piece)
+            .try_for_each(|point| add_point(integrator, point, scratch))
+    }
+
+    /// Adds, for each held direction, the integral of penalty u v - flux(u) v - flux(v) u, and the same for the data.
+    fn add_nitsche(
+        &self,
+        integrator: &Integrator,
+        side: Side,
+        condition: &Condition,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let (model, space, Scratch { element, sampler, .. }) = (integrator.model, integrator.space, scratch);
+        if is_strong(model, space, side, condition) {
+            return Ok(());
+        }
+        sampler.side(space, &integrator.quadrature, side);
+        let region = space.domain().pieces().cells()[side.cell()].region;
+        for (i, (&weight, &normal)) in sampler.points.weights.iter().zip(&sampler.points.normals).enumerate() {
+            let (at, functions) = (sampler.points.position(i), functions_at(&element.local, sampler, i));
+            let law = model.law(region, at)?;
+            let penalty = self.nitsche_penalty(space, side.cell(), &law);
+            for hold in Model::holds(condition, normal) {
+                let values: Vec<f64> = functions.iter().map(|f| f.value.dot(&hold.direction)).collect();
+                let fluxes = functions.iter().map(|f| (law.flux(&f.gradient) * normal).dot(&hold.direction));
+                let (tests, data): (Vec<f64>, Vec<f64>) = fluxes
+                    .zip(&values)
+                    .map(|(flux, value)| (penalty * value - 2.0 * flux, penalty * value - flux))
+                    .unzip();
+                add_product(&mut element.weak, weight, &values, &tests);
+                let prescribed = weight * model.limit(hold.value, at, -normal)?;
+                element.load.iter_mut().zip(data).for_each(|(load, test)| *load += prescribed * test);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn add_natural(integrator: &Integrator, side: Side, condition: &Condition, scratch: &mut Scratch) -> Result<()> {
+    let (model, Scratch { element, sampler, .. }) = (integrator.model, scratch);
+    sampler.side(integrator.space, &integrator.quadrature, side);
+    let data = sampler.data(model, |i, at| model.load(condition, at, sampler.points.normals[i]))?;
+    element.add_load(model, sampler, &data.iter().map(|(load, _)| *load).collect::<Vec<_>>());
+    for (i, (_, transfer)) in data.iter().enumerate().filter(|(_, (_, transfer))| *transfer > 0.0) {
+        let values: Vec<f64> = functions_at(&element.local, sampler, i).iter().map(|f| f.value.x).collect();
+        add_product(&mut element.convection, transfer * sampler.points.weights[i], &values, &values);
+    }
+    Ok(())
+}
+
+/// A concentrated load, or a spring where no vertex can take a prescribed value.
+fn add_point(integrator: &Integrator, point: &PointCondition, scratch: &mut Scratch) -> Result<()> {
+    let (model, Scratch { element, sampler, .. }) = (integrator.model, scratch);
+    let condition = &model.problem.boundary[point.entry].condition;
+    sampler.at(integrator.space, point.piece, &[point.reference]);
+    sampler.points.weights[0] = 1.0;
+    element.add_load(model, sampler, &[model.load(condition, point.at, Point::x())?.0]);
+    for hold in Model::holds(condition, Point::x()).iter().filter(|_| point.vertex.is_none()) {
+        let functions = functions_at(&element.local, sampler, 0);
+        let values: Vec<f64> = functions.iter().map(|f| f.value.dot(&hold.direction)).collect();
+        let penalty = EdgeTerms::point_penalty(model, integrator.space, point)?;
+        add_product(&mut element.weak, penalty, &values, &values);
+        let prescribed = penalty * model.value(hold.value, point.at)?;
+        element.load.iter_mut().zip(values).for_each(|(load, value)| *load += prescribed * value);
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! A solution as a function that can be sampled.
+
+use crate::{Model, Quadrature, Result, rigid_motions};
+use nalgebra::Vector3;
+use pufem_enrich::{Local, Points, Samples, Space, State};
+use pufem_mesh::{Matrix, Point, Side};
+
+/// A space's functions at a batch of points of one piece, in buffers that are reused.
+#[derive(Clone, Debug, Default)]
+pub struct Sampler {
+    /// The points.
+    pub points: Points,
+    /// The functions there.
+    pub samples: Samples,
+    piece: usize,
+}
+
+impl Sampler {
+    /// Samples at the points already set, which are those of this piece.
+    pub fn sample(&mut self, space: &Space, piece: usize) {
+        self.piece = piece;
+        space.sample(piece, &self.points, &mut self.samples);
+    }
+
+    /// Samples for an integral over a piece.
+    pub fn piece(&mut self, space: &Space, quadrature: &Quadrature, piece: usize) {
+        quadrature.piece(space.domain(), piece, &space.demands(piece), &mut self.points);
+        self.sample(space, piece);
+    }
+
+    /// Samples for an integral along a side.
+    pub fn side(&mut self, space: &Space, quadrature: &Quadrature, side: Side) {
+        quadrature.side(space.domain(), side, &space.demands(side.cell()), &mut self.points);
+        self.sample(space, side.cell());
+    }
+
+    /// Samples at reference points of a piece.
+    pub fn at(&mut self, space: &Space, piece: usize, reference: &[Point]) {
+        self.points.set(space.domain(), piece, reference);
+        self.sample(space, piece);
+    }
+
+    /// Data at each point, from its index and position. Data may be infinite at a singular corner, so where a point
+    /// rounds onto one, a failure counts as zero.
+    pub fn data<T: Default>(&self, model: &Model, at: impl Fn(usize, Point) -> Result<T>) -> Result<Vec<T>> {
+        let excused = |i: usize| self.points.is_lost_in_rounding(i, model.origin);
+        let datum = |i| at(i, self.points.position(i)).or_else(|error| excused(i).then(T::default).ok_or(error));
+        (0..self.points.len()).map(datum).collect()
+    }
+}
+
+/// A member of a space, less a rigid motion of each connected part.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// One per unknown.
+    pub coefficients: Vec<f64>,
+    /// The amount of each of [`rigid_motions`] to subtract, by part.
+    pub(crate) drift: Vec<Vector3<f64>>,
+}
+
+impl Field {
+    /// The field at the sampler's points.
+    pub fn states(&self, model: &Model, space: &Space, sampler: &Sampler) -> Vec<State> {
+        let mut local = Local::default();
+        space.list(sampler.piece, &mut local);
+        let mut states = sampler.samples.field(&local, |id| self.coefficients[id]);
+        let drift = self.drift[space.domain().part(sampler.piece)];
+        if drift != Vector3::zeros() {
+            let spin = Matrix::new(0.0, -1.0, 1.0, 0.0) * (drift.z / model.size);
+            for (i, state) in states.iter_mut().enumerate() {
+                state.value -= rigid_motions(model, sampler.points.position(i)) * drift;
+                state.gradient -= spin;
+            }
+        }
+        states
+    }
+
+    /// The share of the field that the space's base does not carry.
+    pub fn enriched_part(&self, space: &Space) -> Self {
+        let mut coefficients = self.coefficients.clone();
+        coefficients[..space.base_size()].fill(0.0);
+        Self { coefficients, drift: vec![Vector3::zeros(); self.drift.len()] }
+    }
+}
