@@ -1,5 +1,3 @@
 //! A 2D partition-of-unity and extended finite element solver.
 
-mod error;
-
-pub use error::{Error, Result};
+pub use pufem_analysis::{Error, Result};

@@ -136,7 +136,8 @@ impl Editor {
     pub fn insert(&mut self, point: Point, near: &[usize], snap: f64) -> Option<u32> {
         let cells: Vec<usize> = near.iter().flat_map(|&parent| self.children(parent)).collect();
         let vertices = cells.iter().flat_map(|&cell| self.cells[cell].vertices().iter().copied());
-        let nearest = vertices.map(|v| ((self.points[v as usize] - point).norm(), v)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let nearest =
+            vertices.map(|v| ((self.points[v as usize] - point).norm(), v)).min_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((_, vertex)) = nearest.filter(|(distance, _)| *distance <= snap) {
             return Some(vertex);
         }

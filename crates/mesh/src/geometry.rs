@@ -184,7 +184,9 @@ impl Geometry<'_> {
             let points: Vec<Point> = rule.points.iter().map(|t| self.shape.on_side(side, t[0])).collect();
             let along = self.shape.on_side(side, 1.0) - self.shape.corner(side);
             let (mut sum, mut weights) = (0.0, rule.weights.iter());
-            self.map_steps(0, &points, |at, jacobian| sum += weights.next().unwrap_or(&0.0) * cross(at, jacobian * along));
+            self.map_steps(0, &points, |at, jacobian| {
+                sum += weights.next().unwrap_or(&0.0) * cross(at, jacobian * along)
+            });
             sum
         };
         (0..self.shape.corners()).map(side_term).sum::<f64>() / 2.0

@@ -46,7 +46,8 @@ impl<'a> Locator<'a> {
     /// The cells whose boxes come within `margin` of the box of `a` and `b`, in ascending order.
     pub fn near(&self, a: Point, b: Point, margin: f64) -> Vec<usize> {
         let window = AABB::from_corners(a.inf(&b).add_scalar(-margin).into(), a.sup(&b).add_scalar(margin).into());
-        let mut cells: Vec<usize> = self.tree.locate_in_envelope_intersecting(&window).map(|entry| entry.data).collect();
+        let mut cells: Vec<usize> =
+            self.tree.locate_in_envelope_intersecting(&window).map(|entry| entry.data).collect();
         cells.sort_unstable();
         cells
     }

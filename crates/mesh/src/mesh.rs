@@ -259,7 +259,10 @@ impl Mesh {
     /// The lowest and the highest corner of the vertices' bounding box.
     pub fn bounds(&self) -> [Point; 2] {
         let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
-        self.boundary.iter().map(|&side| self.segment(side)[0]).fold(empty, |[low, high], p| [low.inf(&p), high.sup(&p)])
+        self.boundary
+            .iter()
+            .map(|&side| self.segment(side)[0])
+            .fold(empty, |[low, high], p| [low.inf(&p), high.sup(&p)])
     }
 
     /// The area.

@@ -23,7 +23,9 @@ impl Editor {
             let side = self.longest_side(cell);
             let [a, b] = self.cells[cell].ends(side);
             match self.owner([b, a]) {
-                Some((next, s)) if self.cells[next].shape() == Shape::Quad || self.longest_side(next) != s => cell = next,
+                Some((next, s)) if self.cells[next].shape() == Shape::Quad || self.longest_side(next) != s => {
+                    cell = next
+                }
                 _ => {
                     self.split_side(cell, side, 0.5);
                     return;

@@ -1,9 +1,11 @@
 //! The `pufem` program.
 
 mod integrate;
+mod mesh;
 mod print;
 mod region;
 mod rule;
+mod solve;
 mod study;
 
 use clap::{Parser, Subcommand};
@@ -23,6 +25,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Solve a problem file
+    Solve(solve::Arguments),
+    /// Count the cells and list the groups of a mesh or problem file
+    Mesh(mesh::Arguments),
     /// Print the points and weights of a quadrature rule
     Rule(rule::Arguments),
     /// Integrate a formula over a shape
@@ -37,6 +43,8 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
         pool.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}; lower --threads")))?;
     }
     match arguments.command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Rule(arguments) => rule::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),

@@ -79,11 +79,11 @@ fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boun
             conditions.len()
         ))
     })?;
-    let holds = matches!(condition, Condition::Value(_) | Condition::Normal(_));
-    if !holds && on.iter().any(|place| matches!(place, Place::Point(_))) {
+    let needs_edge = matches!(condition, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. });
+    if needs_edge && on.iter().any(|place| matches!(place, Place::Point(_))) {
         return Err(node
             .near("on")
-            .error("a load per length does nothing at a point; spread it over a short \"segment\""));
+            .error("this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\""));
     }
     Ok(Boundary { on, condition })
 }

@@ -138,7 +138,7 @@ fn errors_give_the_place_the_cause_and_the_cure() {
         (PLATE, "\"pressure\": 1", "\"flux\": 1", "boundary[2].flux: this key belongs to diffusion"),
         (PLATE, "\"pressure\": 1", "\"pressure\": 1, \"normal\": 0", "exactly one condition, not 2"),
         (PLATE, "\"on\": \"bore\"", "\"on\": \"boer\"", "boundary[2].on: no edge is named \"boer\"; did you mean \"bore\"?"),
-        (PLATE, "\"on\": \"bore\"", "\"on\": {\"point\": [0, 0]}", "does nothing at a point"),
+        (PLATE, "\"on\": \"bore\"", "\"on\": {\"point\": [0, 0]}", "needs an edge"),
         (PLATE, "\"order\": 3", "\"order\": 2.5", "discretization.order: expected a whole number from 1 to 10"),
         (PLATE, "1e-6", "0", "tolerance: expected a relative error between 0 and 1"),
         (PLATE, "\"version\": 1", "\"version\": 2", "version 1"),

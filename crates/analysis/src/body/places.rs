@@ -1,0 +1,199 @@
+//! Tying the places and regions of a problem to the sides and cells of its mesh.
+
+use super::{Meshed, Source, drawn};
+use crate::Result;
+use crate::error::refuse;
+use pufem_assembly::Model;
+use pufem_input::{Condition, Extent, Group, Place, Problem};
+use pufem_mesh::{Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
+use rustc_hash::FxHashSet;
+
+fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
+    // Abaqus names ignore case.
+    let exact = groups.iter().find(|group| group.name == name);
+    if let Some(group) = exact.or_else(|| groups.iter().find(|group| group.name.eq_ignore_ascii_case(name))) {
+        return Ok(group);
+    }
+    let names: Vec<&str> = groups.iter().map(|group| group.name.as_str()).collect();
+    if names.is_empty() {
+        refuse!(
+            "{key}: there is no edge or group \"{name}\", for the geometry names none; name it, or use a \"segment\""
+        );
+    }
+    let hint = pufem_input::nearest(name, names.iter().copied()).map(|near| format!(" (did you mean \"{near}\"?)"));
+    let more = if names.len() > 50 { ", ..." } else { "" };
+    let list = names[..names.len().min(50)].join(", ");
+    refuse!("{key}: there is no edge or group \"{name}\"{}; the names are: {list}{more}", hint.unwrap_or_default())
+}
+
+/// Gives the cells of a mesh that the user chose to their regions.
+pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<()> {
+    let Meshed { mesh, groups, warnings, source, .. } = meshed;
+    for (k, region) in problem.regions.iter().enumerate().filter(|_| *source != Source::Triangulated) {
+        let mut cells: Vec<usize> = Vec::new();
+        match &region.extent {
+            Extent::Groups(names) => {
+                for name in names {
+                    let group = group(groups, name, &format!("regions[{k}].on"))?;
+                    if group.cells.is_empty() {
+                        refuse!("regions[{k}].on: the group \"{name}\" has no cells; name a surface or an element set");
+                    }
+                    cells.extend(group.cells.iter().map(|&cell| cell as usize));
+                }
+            }
+            Extent::Outline(outline) => {
+                let (ring, mut straddling) = (drawn::ring(outline), 0);
+                let inside = |point: Point| pufem_outline::contains(&ring, point.into());
+                for cell in 0..mesh.cells().len() {
+                    let shape = mesh.cells()[cell].shape();
+                    let mut reference = vec![shape.center()];
+                    reference.extend((0..shape.corners()).map(|i| shape.center().lerp(&shape.corner(i), 0.98)));
+                    let verdicts: Vec<bool> =
+                        mesh.geometry(cell).map(&reference).iter().map(|at| inside(at.0)).collect();
+                    cells.extend(verdicts[0].then_some(cell));
+                    straddling += usize::from(verdicts.contains(&!verdicts[0]));
+                }
+                if cells.is_empty() {
+                    refuse!("regions[{k}].outline: no cell has its centre inside it; move it, or use a finer mesh");
+                }
+                if straddling > 0 {
+                    warnings.push(format!(
+                        "regions[{k}].outline cuts through {straddling} cells, which take the material at their centres; \
+                         the error estimate does not cover that, so use a mesh that follows the region"
+                    ));
+                }
+            }
+        }
+        cells.into_iter().for_each(|cell| mesh.set_region(cell, k as u32 + 1));
+    }
+    Ok(())
+}
+
+fn nearest_vertex(mesh: &Mesh, point: Point, snap: f64) -> Option<Point> {
+    let vertices = mesh.cells().iter().flat_map(|cell| cell.vertices()).map(|&v| mesh.points()[v as usize]);
+    let near = vertices.filter(|vertex| (vertex - point).norm_squared() <= snap * snap);
+    near.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()))
+}
+
+/// The mesh with a vertex at each point of a condition, and wherever a segment ends within a boundary edge.
+fn with_named_vertices(model: &Model, mesh: Mesh) -> Mesh {
+    let snap = Model::TYPED * model.size;
+    let splits_edge = |point: &Point| {
+        let edges = || mesh.boundary().iter().map(|&side| mesh.segment(side));
+        edges().all(|[a, _]| (a - point).norm() > snap)
+            && edges().any(|[a, b]| distance_to_segment(*point, a, b) <= snap)
+    };
+    let mut missing: Vec<Point> = Vec::new();
+    for place in model.problem.boundary.iter().flat_map(|entry| &entry.on) {
+        match *place {
+            Place::Segment(ends) => missing.extend(ends.map(Point::from).into_iter().filter(splits_edge)),
+            Place::Point(point) if nearest_vertex(&mesh, point.into(), snap).is_none() => missing.push(point.into()),
+            _ => {}
+        }
+    }
+    if missing.is_empty() { mesh } else { mesh.with_vertices(&missing, snap) }
+}
+
+/// The boundary sides of a mesh, each with the edge that it was part of when the groups were made.
+struct Boundary<'a> {
+    mesh: &'a Mesh,
+    sides: Vec<(Side, [u32; 2])>,
+}
+
+impl Boundary<'_> {
+    fn select(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
+        self.sides.iter().filter(|(side, edge)| wanted(*side, *edge)).map(|entry| entry.0).collect()
+    }
+
+    fn on_segment(&self, model: &Model, [a, b]: [Point; 2], key: &str) -> Result<Vec<Side>> {
+        let near = |point: Point| distance_to_segment(point, a, b) <= Model::TYPED * model.size;
+        let middle = |side: Side| self.mesh.geometry(side.cell()).on_side(side.index(), 0.5).0;
+        let sides = self.select(|side, _| self.mesh.segment(side).into_iter().all(near) && near(middle(side)));
+        let mut cracks = model.problem.cracks.iter().flat_map(|crack| crack.path.windows(2));
+        let on_crack = |pair: &[[f64; 2]]| {
+            let ends = [pair[0], pair[1]].map(Point::from);
+            let on_pair = |point: Point| distance_to_segment(point, ends[0], ends[1]) <= Model::TYPED * model.size;
+            ends.into_iter().all(near) || (on_pair(a) && on_pair(b))
+        };
+        if sides.is_empty() && !cracks.any(on_crack) {
+            let (from, to) = (model.describe(a), model.describe(b));
+            refuse!(
+                "{key}: no part of the boundary lies on the segment from {from} to {to}; put it along a straight edge"
+            );
+        }
+        Ok(sides)
+    }
+
+    /// The sides of a group, and those of its nodes that are vertices on none of them.
+    fn in_group(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<(Vec<Side>, Vec<Point>)> {
+        let name = &group.name;
+        if !group.edges.is_empty() {
+            let edges: FxHashSet<[u32; 2]> = group.edges.iter().map(|&edge| edge_key(edge)).collect();
+            let sides = self.select(|_, edge| edges.contains(&edge));
+            if sides.is_empty() {
+                refuse!("{key}: the group \"{name}\" lies inside the body; a condition needs edges on the boundary");
+            }
+            if sides.len() < edges.len() {
+                warnings.push(format!("{key}: the edges of \"{name}\" that are inside the body get no condition"));
+            }
+            return Ok((sides, Vec::new()));
+        }
+        let mut nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
+        let sides = self.select(|_, edge| edge.iter().all(|vertex| nodes.contains(vertex)));
+        sides.iter().flat_map(|&side| self.mesh.ends(side)).for_each(|vertex| _ = nodes.remove(&vertex));
+        let vertices = self.mesh.cells().iter().flat_map(|cell| cell.vertices()).filter(|vertex| nodes.remove(vertex));
+        let points: Vec<Point> = vertices.map(|&vertex| self.mesh.points()[vertex as usize]).collect();
+        if sides.is_empty() && points.is_empty() {
+            refuse!("{key}: the group \"{name}\" has no edges and no vertices; name a curve, a node set or a surface");
+        }
+        Ok((sides, points))
+    }
+}
+
+/// Labels each boundary side with the last entry that names it, and lists the single points in `model`.
+pub(super) fn label(model: &mut Model, mut mesh: Mesh, groups: &[Group], warnings: &mut Vec<String>) -> Result<Mesh> {
+    let is_face = |mesh: &Mesh, side| matches!(mesh.mark(side), Some(Mark::Crack { .. }));
+    let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !is_face(&mesh, side)).collect();
+    let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
+    let mut mesh = with_named_vertices(model, mesh);
+    let original = |&side: &Side| match mesh.mark(side) {
+        Some(Mark::Boundary(k)) => Some((side, edges[k as usize])),
+        _ => None,
+    };
+    let boundary = Boundary { sides: mesh.boundary().iter().filter_map(original).collect(), mesh: &mesh };
+
+    let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
+    let mut all_points = Vec::new();
+    for (k, entry) in model.problem.boundary.iter().enumerate() {
+        let key = format!("boundary[{k}].on");
+        for place in &entry.on {
+            let (sides, mut points) = match place {
+                Place::All => (boundary.select(|_, _| true), Vec::new()),
+                Place::Name(name) => boundary.in_group(group(groups, name, &key)?, &key, warnings)?,
+                Place::Segment(ends) => (boundary.on_segment(model, ends.map(Point::from), &key)?, Vec::new()),
+                Place::Point(point) => {
+                    let vertex = nearest_vertex(&mesh, (*point).into(), Model::TYPED * model.size);
+                    (Vec::new(), vec![vertex.unwrap_or((*point).into())])
+                }
+            };
+            if !sides.is_empty() && !points.is_empty() && !matches!(entry.condition, Condition::Value(_)) {
+                warnings.push(format!(
+                    "{key}: {} nodes of the set are on no boundary edge, and are left out",
+                    points.len()
+                ));
+                points.clear();
+            }
+            let needs_edge =
+                matches!(entry.condition, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. });
+            if needs_edge && !points.is_empty() {
+                refuse!("{key}: this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\"");
+            }
+            labels.extend(sides.into_iter().map(|side| (side, k as u32)));
+            all_points.extend(points.into_iter().map(|point| (point, k)));
+        }
+    }
+    model.points = all_points;
+    labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
+    Ok(mesh)
+}

@@ -1,0 +1,63 @@
+//! How much room a corner has.
+
+use pufem_assembly::Model;
+use pufem_enrich::Corner;
+use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
+use rustc_hash::FxHashSet;
+
+/// A curved face counts as the corner's own until it strays this many radians from its tangent.
+const STRAYED: f64 = 0.35;
+
+/// Everything that ends a corner's expansion: other corners, other boundaries and other materials.
+pub(crate) struct Obstacles<'a> {
+    mesh: &'a Mesh,
+    apexes: Vec<Point>,
+    /// The boundary sides that start at a corner.
+    firsts: FxHashSet<Side>,
+    interfaces: Vec<Side>,
+    /// Things this near are at the apex itself.
+    coincident: f64,
+}
+
+impl<'a> Obstacles<'a> {
+    pub fn new(model: &Model, mesh: &'a Mesh, corners: &[Corner]) -> Self {
+        let region = |side: Side| mesh.cells()[side.cell()].region;
+        let candidates = mesh.sides().take_while(|_| !model.problem.regions.is_empty());
+        Self {
+            mesh,
+            apexes: corners.iter().map(|corner| corner.at).chain(model.points.iter().map(|point| point.0)).collect(),
+            firsts: corners.iter().map(|corner| corner.fan[0]).collect(),
+            interfaces: candidates.filter(|&s| mesh.across(s).is_some_and(|twin| region(twin) < region(s))).collect(),
+            coincident: pufem_mesh::SNAP * model.size,
+        }
+    }
+
+    /// The distance from a corner to the nearest obstacle.
+    pub fn clearance(&self, corner: &Corner) -> f64 {
+        let (mesh, at) = (self.mesh, corner.at);
+        let mut distances: Vec<f64> = self.apexes.iter().map(|apex| (apex - at).norm()).collect();
+        let mut own: FxHashSet<Side> = FxHashSet::default();
+        for (forward, mut side) in [true, false].into_iter().zip(super::faces(corner, mesh)) {
+            let angle = corner.wedge.start + if forward { 0.0 } else { corner.opening() };
+            let ray = Point::new(angle.cos(), angle.sin());
+            loop {
+                own.insert(side);
+                let far = mesh.segment(side)[usize::from(forward)] - at;
+                let next = if forward { mesh.boundary_after(side) } else { mesh.boundary_before(side) };
+                let strays = ray.perp(&far).abs() > STRAYED * ray.dot(&far) + self.coincident;
+                if strays || own.contains(&next) || self.firsts.contains(if forward { &next } else { &side }) {
+                    distances.push(far.norm());
+                    break;
+                }
+                side = next;
+            }
+        }
+        // A side that turns its back on the apex, like the other face of a crack, is not in the way.
+        let faces_apex = |[a, b]: &[Point; 2]| (b - a).perp(&(at - a)) > self.coincident * (b - a).norm();
+        let others = mesh.boundary().iter().filter(|side| !own.contains(side)).map(|&side| mesh.segment(side));
+        let interfaces = self.interfaces.iter().filter(|_| corner.regions.len() == 1).map(|&side| mesh.segment(side));
+        distances.extend(others.filter(faces_apex).chain(interfaces).map(|[a, b]| distance_to_segment(at, a, b)));
+        let [low, high] = mesh.bounds();
+        distances.into_iter().filter(|&distance| distance > self.coincident).fold((high - low).norm(), f64::min)
+    }
+}

@@ -1,0 +1,112 @@
+//! Finding the vertices where the boundary turns, the condition changes or materials meet.
+
+use pufem_assembly::{Law, Model};
+use pufem_enrich::Corner;
+use pufem_mesh::{Mark, Mesh, Point, Side};
+use pufem_wedge::{Face, Sector, Wedge};
+use rustc_hash::FxHashSet;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+/// A turn below this is no corner.
+const STRAIGHT: f64 = 1e-6;
+
+/// The unit tangent of a side at its start (`t` = 0) or its end (1).
+fn tangent(model: &Model, mesh: &Mesh, side: Side, t: f64) -> Point {
+    let tangent = mesh.geometry(side.cell()).on_side(side.index(), t).1;
+    let [start, end] = mesh.segment(side);
+    match mesh.mark(side) {
+        // A piece's side can be too short to have a direction of its own.
+        Some(Mark::Crack { crack, segment }) => {
+            let path = &model.problem.cracks[crack as usize].path[segment as usize..];
+            let along = (Point::from(path[1]) - Point::from(path[0])).normalize();
+            along * along.dot(&tangent).signum()
+        }
+        // The tangent vanishes at the corner of a quarter-point cell.
+        _ if tangent.norm() < 1e-3 * (end - start).norm() => (end - start).normalize(),
+        _ => tangent.normalize(),
+    }
+}
+
+/// What a boundary side holds, where its tangent is this.
+fn face_with(model: &Model, mesh: &Mesh, side: Side, tangent: Point) -> Face {
+    let Some(entry) = model.entry(mesh, side) else { return Face::Free };
+    match Model::holds(&model.problem.boundary[entry].condition, Point::new(tangent.y, -tangent.x))[..] {
+        [] => Face::Free,
+        [only] if model.components() == 2 => Face::Held(only.direction.into()),
+        _ => Face::Fixed,
+    }
+}
+
+/// What a boundary side holds.
+pub(crate) fn face(model: &Model, mesh: &Mesh, side: Side) -> Face {
+    face_with(model, mesh, side, tangent(model, mesh, side, 0.0))
+}
+
+/// The corner whose fan starts with `first`, unless everything is smooth there.
+fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
+    let (at, closed) = (mesh.segment(first)[0], mesh.across(first).is_some());
+    let fan: Vec<Side> = mesh.fan(first).collect();
+    let last = mesh.previous(fan[fan.len() - 1]);
+    let (start, finish) = (tangent(model, mesh, first, 0.0), tangent(model, mesh, last, 1.0));
+    let length = |side: Side| (mesh.segment(side)[1] - mesh.segment(side)[0]).norm();
+    let rounding = 16.0 * f64::EPSILON * (1.0 + at.amax() / length(first).min(length(last)));
+
+    let (mut laws, mut regions, mut ends): (Vec<Law>, Vec<u32>, Vec<f64>) = Default::default();
+    let mut swept = 0.0;
+    for &side in &fan {
+        // The chords give the number of turns, and the tangents the angle itself.
+        let (out, back) = (mesh.segment(side)[1] - at, mesh.segment(mesh.previous(side))[0] - at);
+        swept += out.perp(&back).abs().atan2(out.dot(&back));
+        let ray = -tangent(model, mesh, mesh.previous(side), 1.0);
+        let mut end = start.perp(&ray).atan2(start.dot(&ray));
+        end += TAU * ((swept - end) / TAU).round();
+        let square = FRAC_PI_2 * (end / FRAC_PI_2).round();
+        let slack = if square == TAU { STRAIGHT } else { 1e-12 };
+        end = if (end - square).abs() <= slack + rounding { square } else { end };
+        let region = mesh.cells()[side.cell()].region;
+        let law = model.law(region, at).ok()?;
+        if laws.last() == Some(&law) {
+            ends.pop();
+        } else {
+            laws.push(law);
+            regions.push(region);
+        }
+        ends.push(end);
+    }
+    let is_straight =
+        |angle: f64| (angle - PI).abs() <= STRAIGHT + rounding || model.facets.contains(&mesh.ends(first)[0]);
+    let pressure = |side: Side| match mesh.mark(side) {
+        Some(Mark::Crack { crack, .. }) => model.problem.cracks[crack as usize].pressure.as_ref().map(|p| p.text()),
+        _ => None,
+    };
+    let smooth = match ends[..] {
+        [_] if closed => true,
+        [half, _] if closed => is_straight(half),
+        [whole] => {
+            is_straight(whole)
+                && model.entry(mesh, first) == model.entry(mesh, last)
+                && pressure(first) == pressure(last)
+        }
+        _ => false,
+    };
+    if smooth {
+        return None;
+    }
+    let faces = (!closed).then(|| [face_with(model, mesh, first, start), face_with(model, mesh, last, finish)]);
+    let sectors = ends.into_iter().zip(laws).map(|(end, law)| Sector { end, medium: law.medium() }).collect();
+    Some(Corner { at, fan, wedge: Wedge { start: start.y.atan2(start.x), sectors, faces }, regions })
+}
+
+/// Every corner of a mesh of pieces, on the boundary and inside.
+pub(crate) fn find(model: &Model, mesh: &Mesh) -> Vec<Corner> {
+    let mut firsts = mesh.boundary().to_vec();
+    if !model.problem.regions.is_empty() {
+        let mut seen: FxHashSet<u32> = firsts.iter().map(|&side| mesh.ends(side)[0]).collect();
+        let law = |side: Side| model.law(mesh.cells()[side.cell()].region, mesh.segment(side)[0]).ok();
+        let region = |side: Side| mesh.cells()[side.cell()].region;
+        let differs = |side: Side, twin: Side| region(twin) != region(side) && law(mesh.next(twin)) != law(side);
+        let interfaces = mesh.sides().filter(|&side| mesh.across(side).is_some_and(|twin| differs(side, twin)));
+        firsts.extend(interfaces.filter(|&side| seen.insert(mesh.ends(side)[0])));
+    }
+    firsts.into_iter().filter_map(|first| corner_at(model, mesh, first)).collect()
+}

@@ -1,0 +1,109 @@
+//! Singular points: where they are, what they are like, and how strong.
+
+mod clearance;
+mod detect;
+mod intensity;
+
+pub(crate) use clearance::Obstacles;
+pub(crate) use detect::{face, find};
+pub(crate) use intensity::intensities;
+
+use pufem_assembly::Model;
+use pufem_enrich::{Corner, Reach};
+use pufem_input::Condition;
+use pufem_mesh::{Domain, Mesh, Side};
+use pufem_wedge::{Expansion, Face, Mode};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+/// An exponent this near an integer is as good as a polynomial: the difference has a 1e-12 share of its energy.
+const NEAR_INTEGER: f64 = 1e-6;
+/// Corners report their exponents below this.
+const REPORTED_BELOW: f64 = 3.0;
+
+/// A corner with its expansion.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub corner: Corner,
+    pub expansion: Arc<Expansion>,
+    /// The distance to the nearest other feature, within which the expansion holds.
+    pub clearance: f64,
+    /// The weight is 1 up to the first radius, and 0 beyond the second.
+    pub radii: [f64; 2],
+    /// The reach of its functions, if it is enriched.
+    pub reach: Option<Arc<Reach>>,
+}
+
+fn is_fractional(mode: &Mode) -> bool {
+    !mode.polynomial && (mode.exponent - mode.exponent.re.round()).norm() > NEAR_INTEGER
+}
+
+/// The first and the last face of a corner on the boundary.
+fn faces(corner: &Corner, mesh: &Mesh) -> Vec<Side> {
+    corner.wedge.faces.iter().flat_map(|_| [corner.fan[0], mesh.boundary_before(corner.fan[0])]).collect()
+}
+
+/// Whether the corner is the end of a slit.
+pub(crate) fn is_slit(corner: &Corner) -> bool {
+    corner.wedge.faces.is_some() && corner.opening() == TAU
+}
+
+impl Site {
+    /// The lowest exponent that is no integer; infinite if there is none.
+    pub fn exponent(&self) -> f64 {
+        self.expansion.modes().iter().find(|mode| is_fractional(mode)).map_or(f64::INFINITY, |mode| mode.exponent.re)
+    }
+
+    /// Whether the flux or the stress is infinite here.
+    pub fn is_singular(&self) -> bool {
+        self.exponent() < 1.0
+    }
+
+    /// Whether this is the tip of an open crack in one elastic material.
+    pub fn is_tip(&self, model: &Model) -> bool {
+        let free = matches!(self.corner.wedge.faces, Some([Face::Free, Face::Free]));
+        model.components() == 2 && is_slit(&self.corner) && free && self.corner.regions.len() == 1
+    }
+
+    /// The modes whose intensities are reported: K1, K2 and T at a tip.
+    pub fn reported_modes(&self, model: &Model) -> Vec<usize> {
+        let below = if self.is_tip(model) { 1.25 } else { REPORTED_BELOW.max(self.exponent() + 1e-3) };
+        (0..self.expansion.modes().len()).filter(|&k| self.expansion.modes()[k].exponent.re < below).collect()
+    }
+
+    /// The modes below an exponent that the polynomials lack.
+    pub fn missing_modes(&self, below: f64) -> Vec<usize> {
+        let modes = self.expansion.modes().iter().enumerate();
+        // A mode with an integer exponent is missing when it carries a logarithm.
+        let missing = |mode: &Mode| is_fractional(mode) || (!mode.polynomial && mode.exponent.re.fract() == 0.0);
+        modes.filter(|(_, mode)| mode.exponent.re < below && missing(mode)).map(|(k, _)| k).collect()
+    }
+
+    /// The lowest integer exponent with which the data here can resonate: 1 for data on the faces, 2 for a source.
+    pub fn first_resonance(&self, model: &Model, mesh: &Mesh) -> Option<usize> {
+        let has_data = |side: Side| match model.condition(mesh, side) {
+            None => false,
+            Some(Condition::Value(values)) => values.iter().flatten().any(|value| value.constant().is_none()),
+            Some(Condition::Normal(value)) => value.constant().is_none(),
+            Some(Condition::Flux(load) | Condition::Pressure(load)) => load.constant() != Some(0.0),
+            Some(Condition::Traction(loads)) => loads.iter().any(|load| load.constant() != Some(0.0)),
+            Some(Condition::Convection { .. }) => true,
+        };
+        if faces(&self.corner, mesh).into_iter().any(has_data) { Some(1) } else { model.has_source().then_some(2) }
+    }
+
+    /// Whether the held faces and the interfaces are straight at the apex, as the functions need.
+    pub fn can_be_enriched(&self, model: &Model, mesh: &Mesh) -> bool {
+        let held = faces(&self.corner, mesh).into_iter().filter(|&side| !matches!(face(model, mesh, side), Face::Free));
+        let region = |side: Side| mesh.cells()[side.cell()].region;
+        let interfaces =
+            self.corner.fan.iter().copied().filter(|&s| mesh.across(s).is_some_and(|t| region(t) != region(s)));
+        held.chain(interfaces).all(|side| mesh.geometry(side.cell()).is_straight(side.index()))
+    }
+
+    /// The largest cell at the apex.
+    pub fn cell_size(&self, domain: &Domain) -> f64 {
+        let sizes = self.corner.fan.iter().map(|side| domain.cells().geometry(domain.host(side.cell())).diameter());
+        sizes.fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,22 @@
+//! Internal to pufem: from a problem to its results. Its items may change in any release.
+//!
+//! Data flows once through: `body` meshes the problem, `stage` finds the `corners` and builds the space, the assembly
+//! crate solves, and `results` reads the answers off. With a tolerance, `adapt` repeats that on what `estimate` marks.
+
+mod adapt;
+mod body;
+mod corners;
+mod error;
+mod estimate;
+pub mod lshape;
+mod norms;
+mod probes;
+mod report;
+mod results;
+mod run;
+mod stage;
+
+pub use body::{GroupSummary, MeshSummary, Meshed};
+pub use error::{Error, Result};
+pub use report::{Corner, Norms, Probe, Reaction, Report, Seconds, Tip, Value};
+pub use run::{Progress, Solution, solve};

@@ -1,0 +1,199 @@
+//! One solve, or as many as a tolerance needs.
+
+use crate::adapt::{Attempt, first_order};
+use crate::body::{Body, Meshed, Source, check_size};
+use crate::estimate::{Estimate, ORDER_GAP, Unbounded};
+use crate::stage::{Stage, Stager};
+use crate::{Error, Report, Result, Seconds, probes, results};
+use pufem_assembly::{Quadrature, Solved};
+use pufem_input::Problem;
+use std::time::Instant;
+
+/// The tolerance of an outline that names neither an order nor a tolerance.
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// The accuracy of the integrals in a single solve.
+pub(crate) const QUADRATURE_TOLERANCE: f64 = 1e-13;
+/// Refinement stops at this many unknowns, or at four times those of the first solve.
+const MAX_UNKNOWNS: usize = 500_000;
+const MAX_SOLVES: usize = 40;
+/// Refinement also stops after this many solves that fail to take a third off the estimate.
+const PATIENCE: usize = 4;
+
+/// A solve that is about to start.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Its number of unknowns.
+    pub dofs: usize,
+    /// Its order.
+    pub order: usize,
+    /// The error estimate of the solve before it.
+    pub estimate: Option<f64>,
+}
+
+/// A solved problem.
+pub struct Solution {
+    /// The numbers.
+    pub report: Report,
+    pub(crate) body: Body,
+    pub(crate) stage: Stage,
+    pub(crate) solved: Solved,
+    pub(crate) quadrature: Quadrature,
+}
+
+impl Solution {
+    /// The lower triangle of the matrix of the free unknowns.
+    pub fn matrix(&self) -> Result<pufem_solve::Matrix> {
+        Ok(pufem_assembly::matrix(&self.body.model, &self.stage.space, &self.quadrature)?)
+    }
+}
+
+/// Adds up the time of each stage.
+pub(crate) struct Stopwatch {
+    start: Instant,
+    seconds: Seconds,
+}
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self { start: Instant::now(), seconds: Seconds::default() }
+    }
+
+    pub fn meshing<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let clock = Instant::now();
+        let result = work();
+        self.seconds.mesh += clock.elapsed().as_secs_f64();
+        result
+    }
+
+    pub fn count(&mut self, solved: &Solved) {
+        self.seconds.assembly += solved.seconds.assembly;
+        self.seconds.solve += solved.seconds.solve;
+    }
+
+    pub fn read(&self) -> Seconds {
+        let (total, Seconds { mesh, assembly, solve, .. }) = (self.start.elapsed().as_secs_f64(), self.seconds);
+        Seconds { mesh, assembly, solve, post: (total - mesh - assembly - solve).max(0.0), total }
+    }
+}
+
+struct Run<'a> {
+    body: &'a Body,
+    stager: Stager<'a>,
+    quadrature: Quadrature,
+    watch: Stopwatch,
+    progress: &'a dyn Fn(Progress),
+}
+
+/// The solve to report.
+struct Outcome {
+    stage: Stage,
+    solved: Solved,
+    estimate: Option<Estimate>,
+    /// Why the tolerance was not reached.
+    shortfall: Option<String>,
+}
+
+impl Run<'_> {
+    fn solve(&mut self, stage: &Stage, coarse: Option<u8>, estimate: Option<f64>) -> Result<Solved> {
+        (self.progress)(Progress { dofs: stage.space.size(), order: stage.order, estimate });
+        let solved = pufem_assembly::solve(&self.body.model, &stage.space, &self.quadrature, coarse)?;
+        self.watch.count(&solved);
+        if !solved.energy.is_finite() {
+            return Err(Error::Failed("the energy overflows; choose units that bring the data nearer to 1".into()));
+        }
+        Ok(solved)
+    }
+
+    fn first_stage(&mut self, order: usize) -> Result<Stage> {
+        let Body { model, mesh, .. } = self.body;
+        let triangles: usize = mesh.cells().iter().map(|cell| cell.vertices().len() - 2).sum();
+        check_size("discretization.order", model.problem.physics, triangles as f64, order)?;
+        let stage = self.watch.meshing(|| self.stager.stage(mesh.clone(), order))?;
+        if stage.space.size() > MAX_UNKNOWNS / 10 {
+            // A misplaced probe should not cost a long solve.
+            probes::locate(model, &stage)?;
+        }
+        Ok(stage)
+    }
+
+    fn once(&mut self, order: usize) -> Result<Outcome> {
+        let stage = self.first_stage(order)?;
+        Ok(Outcome { solved: self.solve(&stage, None, None)?, stage, estimate: None, shortfall: None })
+    }
+
+    fn to_tolerance(&mut self, tolerance: f64) -> Result<Outcome> {
+        let (body, model) = (self.body, &self.body.model);
+        let mut stage = self.first_stage(first_order(body, tolerance))?;
+        let max_unknowns = MAX_UNKNOWNS.max(4 * stage.space.size());
+        let (mut best, mut to_beat, mut stalls): (Option<Outcome>, _, _) = (None, f64::INFINITY, 0);
+        let total = |outcome: &Outcome| outcome.estimate.as_ref().map(|estimate| estimate.total);
+        let mut setbacks = 0;
+        let reason = loop {
+            let solved = match self.solve(&stage, Some((stage.order - ORDER_GAP) as u8), best.as_ref().and_then(total))
+            {
+                Err(error) if best.is_some() => break Some(format!("a finer solve failed ({error})")),
+                solved => solved?,
+            };
+            let unbounded = Unbounded::find(model, &stage, &solved);
+            let coarse = solved.coarse.as_ref().expect("a coarse solve was asked for");
+            let estimate = Estimate::new(model, &stage, &solved, coarse, &self.quadrature, &unbounded)?;
+            (to_beat, stalls) =
+                if estimate.total < to_beat { (0.67 * estimate.total, 0) } else { (to_beat, stalls + 1) };
+            let stop = if estimate.total <= tolerance {
+                Some(
+                    (!unbounded.points.is_empty())
+                        .then(|| "the energy is infinite; the estimate covers the rest".into()),
+                )
+            } else if estimate.total <= 2.0 * estimate.floor || (stalls >= 2 && estimate.total < 1e3 * estimate.floor) {
+                Some(Some("round-off allows no more".to_owned()))
+            } else if stage.space.size() >= max_unknowns {
+                Some(Some(format!("the limit of {max_unknowns} unknowns was reached")))
+            } else if stalls >= PATIENCE || setbacks + 1 == MAX_SOLVES {
+                Some(Some("refinement no longer helps, because of round-off or of rough data".to_owned()))
+            } else {
+                None
+            };
+            let goal = tolerance.max(estimate.floor);
+            let attempt =
+                Attempt { body, stage: &stage, estimate: &estimate, unbounded: &unbounded, tolerance: goal, setbacks };
+            let next = stop.is_none().then(|| self.watch.meshing(|| attempt.next(max_unknowns)));
+            if best.as_ref().and_then(total).is_none_or(|least| estimate.total < least) {
+                best = Some(Outcome { stage, solved, estimate: Some(estimate), shortfall: None });
+            }
+            let Some((mesh, order)) = next else { break stop.flatten() };
+            stage = self.watch.meshing(|| self.stager.stage(mesh, order))?;
+            setbacks += 1;
+        };
+        let shortfall = reason.map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}"));
+        Ok(Outcome { shortfall, ..best.expect("there was a first solve") })
+    }
+}
+
+/// Solves a problem. `progress` hears of each linear solve before it starts.
+pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution> {
+    let mut watch = Stopwatch::start();
+    let body = watch.meshing(|| Body::new(problem, Meshed::of(problem)?))?;
+    let order = problem.discretization.order;
+    let tolerance = problem.tolerance.or((order.is_none() && body.source != Source::File).then_some(DEFAULT_TOLERANCE));
+    let quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-3 * t).clamp(1e-15, 1e-8)));
+    let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
+    let Outcome { stage, solved, estimate, shortfall } = match tolerance {
+        Some(tolerance) => run.to_tolerance(tolerance)?,
+        None => run.once(order.unwrap_or(body.order.max(2)))?,
+    };
+    let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);
+    let mut report = results::report(&body, &stage, &solved, known, run.quadrature.tolerance)?;
+    report.converged = shortfall.is_none();
+    report.error_estimate = estimate.map(|estimate| estimate.total);
+    let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
+    let noisy = (tolerance.is_none() && solved.unsettled > 1e-10 * solved.energy.abs().max(1e6 * solved.round_off))
+        .then(|| {
+            "the matrix is nearly singular, and round-off may have spoilt the result; check the supports".to_owned()
+        });
+    let earlier = body.warnings.iter().cloned().chain(run.stager.warnings.iter().cloned());
+    report.warnings.splice(..0, earlier.chain(unbounded).chain(noisy).chain(shortfall));
+    report.seconds = run.watch.read();
+    let quadrature = run.quadrature;
+    Ok(Solution { report, body, stage, solved, quadrature })
+}

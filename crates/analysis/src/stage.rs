@@ -1,0 +1,196 @@
+//! From a mesh to a space: cuts the cracks, analyses the corners, makes room around them and enriches.
+
+use crate::Result;
+use crate::body::{Body, Source};
+use crate::corners::{self, Obstacles, Site, is_slit};
+use crate::error::refuse;
+use pufem_assembly::Model;
+use pufem_enrich::{Corner, CornerEnrichment, Polynomials, Reach, Space};
+use pufem_input::Enrichment;
+use pufem_mesh::{Domain, Family, Geometry, Mark, Mesh, Point, SNAP};
+use pufem_wedge::{Expansion, Functions, Wedge};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Higher modes than these gain nothing on the polynomials, and spoil the conditioning.
+const HIGHEST_EXPONENT: f64 = 3.6;
+/// In a tip's cell the series alone opens the crack, so it gets one more term.
+const HIGHEST_IN_CUT_CELL: f64 = 4.6;
+/// A weight spans at most this many average cells, which bounds its cost on very fine meshes.
+const WIDEST_REACH: f64 = 60.0;
+/// The smallest cell, as a fraction of the body: its corners still have five digits.
+pub(crate) const SMALLEST_CELL: f64 = 1e-10;
+
+/// A space, and what it was made from.
+pub(crate) struct Stage {
+    pub mesh: Arc<Mesh>,
+    pub space: Space,
+    pub sites: Vec<Site>,
+    pub order: usize,
+}
+
+/// Builds stages, and remembers the corners' expansions from one to the next.
+pub(crate) struct Stager<'a> {
+    body: &'a Body,
+    known: Vec<(Point, Wedge, Option<Arc<Expansion>>)>,
+    pub warnings: Vec<String>,
+}
+
+/// Cells within `within` of their own diameters from `at` are to be no larger than `size`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Focus {
+    pub at: Point,
+    pub within: f64,
+    pub size: f64,
+}
+
+impl Focus {
+    pub fn splits(&self, cell: &Geometry) -> bool {
+        let diameter = cell.diameter();
+        diameter > self.size && cell.distance(self.at) <= (self.within + SNAP) * diameter
+    }
+}
+
+/// The finite element space of a model.
+pub(crate) fn polynomials(model: &Model, domain: &Arc<Domain>, order: usize) -> Polynomials {
+    let family = match model.problem.discretization.family {
+        pufem_input::Family::Tensor => Family::Tensor,
+        pufem_input::Family::Serendipity => Family::Serendipity,
+    };
+    Polynomials::new(domain.clone(), model.components(), family, order)
+}
+
+impl<'a> Stager<'a> {
+    pub fn new(body: &'a Body) -> Self {
+        Self { body, known: Vec::new(), warnings: Vec::new() }
+    }
+
+    fn domain(&self, mesh: &Arc<Mesh>) -> Result<Arc<Domain>> {
+        if self.body.cuts.is_empty() {
+            return Ok(Arc::new(Domain::fitted(mesh.clone())));
+        }
+        let (pieces, hosts) = mesh.cut(&self.body.cuts);
+        let mut cuts_body = vec![false; self.body.model.problem.cracks.len()];
+        for &side in pieces.boundary() {
+            if let Some(Mark::Crack { crack, .. }) = pieces.mark(side) {
+                cuts_body[crack as usize] = true;
+            }
+        }
+        if let Some(crack) = cuts_body.iter().position(|cuts| !cuts) {
+            refuse!("cracks[{crack}]: it lies outside the body, on its boundary or on another crack; move its path");
+        }
+        Ok(Arc::new(Domain::new(mesh.clone(), Arc::new(pieces), hosts)))
+    }
+
+    /// Whether a site is the tip of a crack that the mesh does not follow.
+    fn is_loose_tip(&self, site: &Site, domain: &Domain) -> bool {
+        let on_crack = matches!(domain.pieces().mark(site.corner.fan[0]), Some(Mark::Crack { .. }));
+        !self.body.cuts.is_empty() && on_crack && is_slit(&site.corner)
+    }
+
+    fn sites(&mut self, domain: &Domain) -> Vec<Site> {
+        let (model, mesh) = (&self.body.model, domain.pieces());
+        let corners = corners::find(model, mesh);
+        let recall = |known: &[(Point, Wedge, _)], corner: &Corner| {
+            known.iter().position(|(at, wedge, _)| *at == corner.at && (wedge.start - corner.wedge.start).abs() < 1e-3)
+        };
+        let expand = |corner: &Corner| {
+            let below = if is_slit(corner) { HIGHEST_IN_CUT_CELL } else { HIGHEST_EXPONENT };
+            corner.wedge.expand(below).map(Arc::new)
+        };
+        let unknown: Vec<&Corner> = corners.iter().filter(|corner| recall(&self.known, corner).is_none()).collect();
+        for (corner, expansion) in unknown.iter().zip(unknown.par_iter().map(|c| expand(c)).collect::<Vec<_>>()) {
+            if let Err(error) = &expansion {
+                self.warnings.push(format!("the corner at {} is left unenriched: {error}", model.describe(corner.at)));
+            }
+            self.known.push((corner.at, corner.wedge.clone(), expansion.ok()));
+        }
+        let obstacles = Obstacles::new(model, mesh, &corners);
+        let widest = WIDEST_REACH * model.size / (domain.cells().cells().len() as f64).sqrt();
+        let site = |corner: &Corner| {
+            let (_, wedge, expansion) = &self.known[recall(&self.known, corner)?];
+            let (corner, clearance) = (Corner { wedge: wedge.clone(), ..corner.clone() }, obstacles.clearance(corner));
+            let mut site = Site { corner, expansion: expansion.clone()?, clearance, radii: [0.0; 2], reach: None };
+            site.radii = match model.problem.discretization.enrichment {
+                Enrichment::Radius(radius) => [radius, 1.5 * radius],
+                _ => [0.3, 0.8].map(|share| share * clearance.min(widest)),
+            };
+            if self.is_loose_tip(&site, domain) {
+                // The cells around the tip's own cannot open either, so the weight must be 1 on them too.
+                site.radii[0] = site.radii[0].max(1.5 * site.cell_size(domain));
+            }
+            Some(site)
+        };
+        corners.iter().filter_map(site).collect()
+    }
+
+    fn highest_exponent(&self, site: &Site, domain: &Domain, order: usize) -> f64 {
+        let highest = if self.is_loose_tip(site, domain) { HIGHEST_IN_CUT_CELL } else { HIGHEST_EXPONENT };
+        highest.min(order as f64 + 0.6)
+    }
+
+    /// The functions that a site adds to the polynomials of an order.
+    fn functions(&self, site: &Site, domain: &Domain, order: usize) -> Option<Functions> {
+        let (model, mesh) = (&self.body.model, domain.pieces());
+        if model.problem.discretization.enrichment == Enrichment::None || !site.can_be_enriched(model, mesh) {
+            return None;
+        }
+        let below = self.highest_exponent(site, domain, order);
+        let last = below.min(HIGHEST_EXPONENT) as usize;
+        let first = site.first_resonance(model, mesh).unwrap_or(last + 1);
+        Some(site.expansion.functions(&site.missing_modes(below), first..=last))
+            .filter(|functions| !functions.is_empty())
+    }
+
+    /// Where cells must be split before a site's functions can work.
+    fn room_for(&self, site: &Site, domain: &Domain) -> Option<Focus> {
+        let (at, size) = (site.corner.at, site.cell_size(domain));
+        let focus = if self.is_loose_tip(site, domain) {
+            Some(Focus { at, within: 1.5, size: site.clearance / 3.0 })
+        } else {
+            (self.body.source == Source::Triangulated).then_some(Focus { at, within: 0.0, size: 0.75 * site.clearance })
+        };
+        let reach = site.reach.as_ref()?;
+        let near =
+            |focus: &Focus| reach.pieces().iter().any(|&p| focus.splits(&domain.cells().geometry(domain.host(p))));
+        let cramped = !reach.surrounds_apex() && (site.is_singular() || self.body.source == Source::Triangulated);
+        let focus = focus.filter(near).or(cramped.then_some(Focus { at, within: 0.0, size: 0.7 * size }));
+        focus.filter(|focus| focus.size > SMALLEST_CELL * self.body.model.size)
+    }
+
+    /// The space of an order on a mesh, whose cells are split where a corner has no room.
+    pub fn stage(&mut self, mut mesh: Arc<Mesh>, order: usize) -> Result<Stage> {
+        let model = &self.body.model;
+        let holds_value = |entry: usize| !Model::holds(&model.problem.boundary[entry].condition, Point::x()).is_empty();
+        let held_points: Vec<Point> = model.points.iter().filter(|p| holds_value(p.1)).map(|p| p.0).collect();
+        for attempts_left in (0..12).rev() {
+            let domain = self.domain(&mesh)?;
+            let mut sites = self.sites(&domain);
+            let enrich = |site: &mut Site| {
+                let functions = self.functions(site, &domain, order)?;
+                let reach = Reach::new(domain.clone(), site.corner.clone(), site.radii);
+                site.reach =
+                    Some(Arc::new(reach.conforming(|side| corners::face(model, domain.pieces(), side), &held_points)));
+                Some(functions)
+            };
+            let functions: Vec<Option<Functions>> = sites.par_iter_mut().map(enrich).collect();
+            let foci: Vec<Focus> = sites.iter().filter_map(|site| self.room_for(site, &domain)).collect();
+            if !foci.is_empty() && attempts_left > 0 {
+                mesh = Arc::new(mesh.refined(usize::MAX, |_, cell| foci.iter().any(|focus| focus.splits(cell))));
+                continue;
+            }
+            let mut space = Space::new(domain.clone(), model.components(), polynomials(model, &domain, order));
+            for (site, functions) in sites.iter_mut().zip(functions) {
+                site.reach = site.reach.take().filter(|reach| reach.surrounds_apex());
+                let (Some(reach), Some(functions)) = (site.reach.clone(), functions) else { continue };
+                let mut family = CornerEnrichment::new(reach, functions, model.components(), site.clearance);
+                if self.is_loose_tip(site, &domain) {
+                    family = family.with_last_terms(self.highest_exponent(site, &domain, order) - 1.0, order as u8);
+                }
+                space.add(family);
+            }
+            return Ok(Stage { mesh, space, sites, order });
+        }
+        unreachable!("the last attempt returns")
+    }
+}
