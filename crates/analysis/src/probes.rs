@@ -10,6 +10,9 @@ use pufem_mesh::{Found, Locator, Matrix, Point, snap_distance};
 
 /// A probe this near the body, as a fraction of its size, was meant to be on the boundary.
 const NEARLY_ON: f64 = 1e-4;
+/// With an exponent this near 1, as at a right angle typed in decimals, the gradient reaches its limit of zero or
+/// infinity only at distances that mean nothing. A probe on such a corner reports the gradient just beside it.
+const NEARLY_LINEAR: f64 = 1e-3;
 
 /// For each probe, the pieces that hold it.
 pub(crate) fn locate(model: &Model, stage: &Stage) -> Result<Vec<Vec<Found>>> {
@@ -58,15 +61,19 @@ pub(crate) fn read(model: &Model, stage: &Stage, field: &Field, warnings: &mut V
                 group.extend(found.iter().find(|found| is_new && found.cell == neighbour));
             }
         }
+        let here = stage.sites.iter().filter(|site| (site.corner.at - at).norm() <= 1e-12 * model.size);
+        let exponent = here.map(|site| site.exponent()).fold(f64::INFINITY, f64::min);
+        let step = if (exponent - 1.0).abs() < NEARLY_LINEAR { 1e-9 } else { 0.0 };
         let mut mean = State::default();
         for found in &group {
-            sampler.at(&stage.space, found.cell, &[found.reference]);
-            let state = field.states(model, &stage.space, &sampler)[0];
-            mean.value += state.value / group.len() as f64;
-            mean.gradient += state.gradient / group.len() as f64;
+            let beside = found.reference.lerp(&mesh.cells()[found.cell].shape().center(), step);
+            sampler.at(&stage.space, found.cell, &[found.reference, beside]);
+            let states = field.states(model, &stage.space, &sampler);
+            mean.value += states[0].value / group.len() as f64;
+            mean.gradient += states[1].gradient / group.len() as f64;
         }
         let place = model.describe(at);
-        if stage.sites.iter().any(|site| site.is_singular() && (site.corner.at - at).norm() <= 1e-12 * model.size) {
+        if exponent <= 1.0 - NEARLY_LINEAR {
             mean.gradient = Matrix::repeat(f64::NAN);
             warnings.push(format!("probes[{k}]: {place} is a singular point, where the flux or stress is infinite"));
         } else if group.len() < found.len() {

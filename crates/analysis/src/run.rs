@@ -122,7 +122,7 @@ impl Run<'_> {
         Ok(Outcome { solved: self.solve(&stage, None, None)?, stage, estimate: None, shortfall: None })
     }
 
-    fn to_tolerance(&mut self, tolerance: f64) -> Result<Outcome> {
+    fn adaptively(&mut self, tolerance: f64) -> Result<Outcome> {
         let (body, model) = (self.body, &self.body.model);
         let mut stage = self.first_stage(first_order(body, tolerance))?;
         let max_unknowns = MAX_UNKNOWNS.max(4 * stage.space.size());
@@ -179,7 +179,7 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-3 * t).clamp(1e-15, 1e-8)));
     let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
     let Outcome { stage, solved, estimate, shortfall } = match tolerance {
-        Some(tolerance) => run.to_tolerance(tolerance)?,
+        Some(tolerance) => run.adaptively(tolerance)?,
         None => run.once(order.unwrap_or(body.order.max(2)))?,
     };
     let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);

@@ -110,7 +110,9 @@ impl<'a> Stager<'a> {
         let site = |corner: &Corner| {
             let (_, wedge, expansion) = &self.known[recall(&self.known, corner)?];
             let (corner, clearance) = (Corner { wedge: wedge.clone(), ..corner.clone() }, obstacles.clearance(corner));
-            let mut site = Site { corner, expansion: expansion.clone()?, clearance, radii: [0.0; 2], reach: None };
+            let doubt = model.curve_ends.get(&mesh.ends(corner.fan[0])[0]).copied().unwrap_or(0.0);
+            let mut site =
+                Site { corner, expansion: expansion.clone()?, doubt, clearance, radii: [0.0; 2], reach: None };
             site.radii = match model.problem.discretization.enrichment {
                 Enrichment::Radius(radius) => [radius, 1.5 * radius],
                 _ => [0.3, 0.8].map(|share| share * clearance.min(widest)),

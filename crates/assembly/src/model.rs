@@ -3,7 +3,7 @@
 use crate::{Error, Law, Result};
 use pufem_input::{Condition, Formula, Material, Method, Physics, Place, Problem};
 use pufem_mesh::{Mark, Matrix, Mesh, Point, Side, distance_to_segment};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A problem tied to a mesh, whose boundary labels are indices of the problem's `boundary`.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub struct Model {
     pub points: Vec<(Point, usize)>,
     /// The vertices where a meshed curve turns, though the real curve does not.
     pub facets: FxHashSet<u32>,
+    /// For the corners where a meshed curve ends, how many radians their angle may be off.
+    pub curve_ends: FxHashMap<u32, f64>,
     /// The law of each region, where it is constant.
     laws: Vec<Option<Law>>,
 }
@@ -38,7 +40,8 @@ impl Model {
     /// A model with no point conditions and no facets.
     pub fn new(problem: Problem, origin: Point, size: f64) -> Self {
         let regions = 0..=problem.regions.len() as u32;
-        let mut model = Self { problem, origin, size, points: vec![], facets: FxHashSet::default(), laws: vec![] };
+        let (points, facets, curve_ends, laws) = Default::default();
+        let mut model = Self { problem, origin, size, points, facets, curve_ends, laws };
         let constant = |region: u32| {
             let formulas: Vec<&Formula> = match model.material(region)? {
                 Material::Conductor(entries) => entries.iter().collect(),

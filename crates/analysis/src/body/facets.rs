@@ -9,9 +9,12 @@ const SLIGHT: f64 = 5.0;
 const GENTLE: f64 = 25.0;
 /// Up to here, two do. A circle of seven edges turns by 51.4 degrees.
 const COARSE: f64 = 52.0;
+/// What curved cells and rounded coordinates may add to an angle, in radians.
+const ROUNDED: f64 = 1e-3;
 
-/// The vertices where the boundary or an interface turns only because it is meshed.
-pub(super) fn find(mesh: &Mesh) -> FxHashSet<u32> {
+/// The vertices where the boundary or an interface turns only because it is meshed; and the corners where such a curve
+/// ends, each with the angle in radians by which the last facet may miss the true tangent.
+pub(super) fn find(mesh: &Mesh) -> (FxHashSet<u32>, FxHashMap<u32, f64>) {
     // For each vertex, its neighbours along those lines and the unit tangents towards them.
     let mut links: FxHashMap<u32, Vec<(u32, Point)>> = FxHashMap::default();
     let region = |cell: usize| mesh.cells()[cell].region;
@@ -37,5 +40,11 @@ pub(super) fn find(mesh: &Mesh) -> FxHashSet<u32> {
         let ends_curve = |other: u32| turn <= GENTLE || (turn <= 1.3 * bend(other).0 && within_curve(other));
         turn <= SLIGHT || within_curve(vertex) || alike(vertex).any(ends_curve)
     };
-    links.keys().copied().filter(is_facet).collect()
+    let facets: FxHashSet<u32> = links.keys().copied().filter(is_facet).collect();
+    let miss = |(&vertex, links): (&u32, &Vec<(u32, Point)>)| {
+        let turns = links.iter().filter(|link| facets.contains(&link.0)).map(|link| bend(link.0).0.to_radians());
+        (vertex, turns.sum::<f64>() / 2.0 + ROUNDED)
+    };
+    let ends = links.iter().filter(|(vertex, _)| !facets.contains(vertex)).map(miss).collect();
+    (facets, ends)
 }

@@ -117,7 +117,7 @@ impl Body {
         let [low, high] = mesh.bounds();
         let mut model = Model::new(frame::moved(problem, origin), origin, (high - low).norm());
         if source == Source::File {
-            model.facets = facets::find(&mesh);
+            (model.facets, model.curve_ends) = facets::find(&mesh);
         }
         let mut mesh = places::label(&mut model, mesh, &groups, &mut warnings)?;
         if source == Source::File {

@@ -26,16 +26,14 @@ const REPORTED_BELOW: f64 = 3.0;
 pub(crate) struct Site {
     pub corner: Corner,
     pub expansion: Arc<Expansion>,
+    /// How many radians its angle may be off, because a face is a meshed curve.
+    pub doubt: f64,
     /// The distance to the nearest other feature, within which the expansion holds.
     pub clearance: f64,
     /// The weight is 1 up to the first radius, and 0 beyond the second.
     pub radii: [f64; 2],
     /// The reach of its functions, if it is enriched.
     pub reach: Option<Arc<Reach>>,
-}
-
-fn is_fractional(mode: &Mode) -> bool {
-    !mode.polynomial && (mode.exponent - mode.exponent.re.round()).norm() > NEAR_INTEGER
 }
 
 /// The first and the last face of a corner on the boundary.
@@ -49,9 +47,19 @@ pub(crate) fn is_slit(corner: &Corner) -> bool {
 }
 
 impl Site {
+    /// Whether a mode is unlike a polynomial by more than the doubt in the corner's angle explains.
+    fn is_fractional(&self, mode: &Mode) -> bool {
+        let slack = (1.6 * self.doubt * mode.exponent.re.max(1.0)).clamp(NEAR_INTEGER, 0.2);
+        !mode.polynomial && (mode.exponent - mode.exponent.re.round().max(1.0)).norm() > slack
+    }
+
     /// The lowest exponent that is no integer; infinite if there is none.
     pub fn exponent(&self) -> f64 {
-        self.expansion.modes().iter().find(|mode| is_fractional(mode)).map_or(f64::INFINITY, |mode| mode.exponent.re)
+        self.expansion
+            .modes()
+            .iter()
+            .find(|mode| self.is_fractional(mode))
+            .map_or(f64::INFINITY, |mode| mode.exponent.re)
     }
 
     /// Whether the flux or the stress is infinite here.
@@ -75,7 +83,7 @@ impl Site {
     pub fn missing_modes(&self, below: f64) -> Vec<usize> {
         let modes = self.expansion.modes().iter().enumerate();
         // A mode with an integer exponent is missing when it carries a logarithm.
-        let missing = |mode: &Mode| is_fractional(mode) || (!mode.polynomial && mode.exponent.re.fract() == 0.0);
+        let missing = |mode: &Mode| self.is_fractional(mode) || (!mode.polynomial && mode.exponent.re.fract() == 0.0);
         modes.filter(|(_, mode)| mode.exponent.re < below && missing(mode)).map(|(k, _)| k).collect()
     }
 
