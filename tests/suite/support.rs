@@ -1,6 +1,8 @@
-//! Running the `pufem` program.
+//! Running the `pufem` program, and solving problems in this process.
 
+use pufem_analysis::{Error, Report};
 use serde_json::Value;
+use std::path::Path;
 use std::process::Command;
 
 /// What a finished program left behind.
@@ -36,4 +38,43 @@ pub fn json(arguments: &[&str]) -> Value {
 pub fn assert_refused(arguments: &[&str], words: &str) {
     let run = pufem(arguments);
     assert!(run.status == Some(2) && run.stderr.contains(words) && run.stdout.is_empty(), "{arguments:?}: {run:?}");
+}
+
+/// Solves a problem whose paths are relative to the repository.
+pub fn try_solve(problem: &Value) -> Result<Report, Error> {
+    let problem = pufem_input::parse_problem(&problem.to_string(), Path::new(env!("CARGO_MANIFEST_DIR")), &[])?;
+    Ok(pufem_analysis::solve(&problem, &|_| {})?.report)
+}
+
+/// The results of a problem, which must be accepted.
+#[track_caller]
+pub fn solve(problem: Value) -> Report {
+    match try_solve(&problem) {
+        Ok(report) => report,
+        Err(error) => panic!("{error}\n{problem}"),
+    }
+}
+
+/// The problem must be refused as bad input, with all these words in the message.
+#[track_caller]
+pub fn assert_bad_input(problem: Value, words: &[&str]) {
+    match try_solve(&problem) {
+        Err(Error::Input(message)) if words.iter().all(|word| message.contains(word)) => {}
+        other => panic!("expected {words:?}, got {other:?}\n{problem}"),
+    }
+}
+
+/// A problem with these top-level keys set.
+pub fn with(problem: &Value, changes: Value) -> Value {
+    let mut changed = problem.clone();
+    changes.as_object().unwrap().iter().for_each(|(key, value)| changed[key] = value.clone());
+    changed
+}
+
+/// The lists must differ by no more than `tolerance` times the largest expected value.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let allowed = tolerance * expected.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let close = found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= allowed);
+    assert!(close, "found {found:?}, expected {expected:?} to {tolerance:e}");
 }
