@@ -15,6 +15,7 @@ mod report;
 mod results;
 mod run;
 mod stage;
+mod view;
 
 pub use body::{GroupSummary, MeshSummary, Meshed};
 pub use error::{Error, Result};

@@ -70,18 +70,23 @@ fn integrate(model: &Model, stage: &Stage, solved: &Solved, drifts: &[Vector3<f6
     pieces.into_iter().collect()
 }
 
-/// The relative errors. A part without supports is compared up to its free motions.
-pub(crate) fn errors(model: &Model, stage: &Stage, solved: &Solved) -> Result<Norms> {
+/// For each part, the free motion that is nearest to its error.
+pub(crate) fn drifts(model: &Model, stage: &Stage, solved: &Solved) -> Result<Vec<Vector3<f64>>> {
     let domain = stage.space.domain();
     let mut drifts = vec![Vector3::zeros(); domain.part_count()];
-    let mut pieces = integrate(model, stage, solved, &drifts)?;
     if !solved.free.is_empty() {
+        let pieces = integrate(model, stage, solved, &drifts)?;
         for free in &solved.free {
             let own = || pieces.iter().enumerate().filter(|(piece, _)| domain.part(*piece) == free.part).map(|p| p.1);
             drifts[free.part] = free.nearest_motion(own().map(|s| s.moments).sum(), &own().map(|s| s.products).sum());
         }
-        pieces = integrate(model, stage, solved, &drifts)?;
     }
+    Ok(drifts)
+}
+
+/// The relative errors. A part without supports is compared up to its free motions.
+pub(crate) fn errors(model: &Model, stage: &Stage, solved: &Solved) -> Result<Norms> {
+    let pieces = integrate(model, stage, solved, &drifts(model, stage, solved)?)?;
     let total = |k: usize| pieces.iter().map(|sums| sums.squares[k]).sum::<f64>().abs();
     let relative = |k: usize| (total(k) / if total(k + 1) > 0.0 { total(k + 1) } else { 1.0 }).sqrt();
     Ok(Norms { l2: relative(0), energy: relative(2) })

@@ -35,13 +35,16 @@ pub(crate) fn locate(model: &Model, stage: &Stage) -> Result<Vec<Vec<Found>>> {
     model.problem.probes.iter().enumerate().map(find).collect()
 }
 
-/// The von Mises stress. In plane strain, stress zz = nu (xx + yy).
-pub(crate) fn von_mises(physics: Physics, law: &Law, stress: &Matrix) -> f64 {
-    let zz = match (physics, law) {
+/// The stress across the plane: nu (xx + yy) in plane strain.
+pub(crate) fn stress_zz(physics: Physics, law: &Law, stress: &Matrix) -> f64 {
+    match (physics, law) {
         (Physics::PlaneStrain, Law::Solid { lame, shear }) => stress.trace() * lame / (2.0 * (lame + shear)),
         _ => 0.0,
-    };
-    let (xx, yy) = (stress.m11, stress.m22);
+    }
+}
+
+pub(crate) fn von_mises(physics: Physics, law: &Law, stress: &Matrix) -> f64 {
+    let (xx, yy, zz) = (stress.m11, stress.m22, stress_zz(physics, law, stress));
     (((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) / 2.0 + 3.0 * stress.m12.powi(2)).sqrt()
 }
 

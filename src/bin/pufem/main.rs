@@ -2,14 +2,16 @@
 
 mod integrate;
 mod mesh;
-mod print;
+mod overrides;
 mod region;
 mod rule;
 mod solve;
 mod study;
+mod tables;
 
 use clap::{Parser, Subcommand};
-use pufem::{Error, Result};
+use pufem::Result;
+use pufem_terminal::{Threads, print};
 use std::process::ExitCode;
 
 /// Heat conduction, elasticity and fracture in two dimensions, with the singularities built in.
@@ -18,9 +20,8 @@ use std::process::ExitCode;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Number of threads [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 #[derive(Subcommand)]
@@ -38,10 +39,7 @@ enum Command {
 }
 
 fn run(arguments: Arguments) -> Result<ExitCode> {
-    if let Some(threads) = arguments.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        pool.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}; lower --threads")))?;
-    }
+    arguments.threads.start()?;
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
@@ -52,8 +50,5 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    run(Arguments::parse()).unwrap_or_else(|error| {
-        print::note(format_args!("error: {error}"));
-        ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
-    })
+    pufem_terminal::finish(run(Arguments::parse()))
 }

@@ -1,39 +1,56 @@
 //! `pufem solve`.
 
-use crate::print;
-use pufem::{Error, Result};
-use std::path::PathBuf;
+use crate::overrides::Overrides;
+use crate::{print, tables};
+use pufem::Result;
+use pufem_analysis::Solution;
+use pufem_terminal::Progress;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The problem file
-    file: PathBuf,
-    /// Override a parameter
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
-    /// The polynomial order, 1 to 10
-    #[arg(long, value_name = "P", value_parser = clap::value_parser!(u8).range(1..=10))]
-    order: Option<u8>,
-    /// The largest cell size
-    #[arg(long, value_name = "H")]
-    size: Option<f64>,
-    /// The relative error wanted
-    #[arg(long, value_name = "T")]
-    tol: Option<f64>,
+    #[command(flatten)]
+    input: Overrides,
+    /// Write the fields for ParaView, as .vtu or .vtk
+    #[arg(long, value_name = "FILE")]
+    vtk: Option<PathBuf>,
+    /// Draw the field, the mesh and the deformed shape
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Write the stiffness matrix of the free unknowns, in Matrix Market format
+    #[arg(long, value_name = "FILE.mtx")]
+    matrix: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let overrides: Vec<_> =
-        arguments.set.iter().filter_map(|s| s.split_once('=')).map(|(a, b)| (a.into(), b.into())).collect();
-    let mut problem = pufem_input::read_problem(&arguments.file, &overrides)?;
-    problem.discretization.order = arguments.order.map(usize::from).or(problem.discretization.order);
-    problem.discretization.size = arguments.size.or(problem.discretization.size);
-    problem.tolerance = arguments.tol.or(problem.tolerance);
-    let solution = pufem_analysis::solve(&problem, &|step| print::note(format_args!("{step:?}")))?;
-    print::out(serde_json::to_string(&solution.report).map_err(|error| Error::Failed(error.to_string()))? + "\n")?;
-    Ok(ExitCode::from(if solution.report.converged { 0 } else { 3 }))
+type Writer = fn(&Solution, &Path) -> Result<()>;
+
+pub fn run(Arguments { input, vtk, plot, matrix, json }: &Arguments) -> Result<ExitCode> {
+    let problem = input.load()?;
+    let mut paths = input.paths(&problem);
+    paths.vtk(vtk.as_deref())?;
+    paths.plot(plot.as_deref())?;
+    paths.output("--matrix", matrix.as_deref())?;
+
+    let progress = Progress::spinner("meshing");
+    let solution =
+        pufem_analysis::solve(&problem, &|step| progress.solving(step)).map_err(|error| input.blame(error))?;
+    let report = &solution.report;
+    // The numbers go first, so that a full disk does not lose them.
+    progress.aside(|| {
+        let printed = if *json { print::json(report) } else { tables::print(&problem, report) };
+        report.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
+        printed
+    })?;
+    let files: [(_, Writer); 3] =
+        [(vtk, Solution::write_vtk), (plot, Solution::write_svg), (matrix, Solution::write_matrix)];
+    for (path, write) in files {
+        let Some(path) = path else { continue };
+        progress.say(format!("writing {}", path.display()));
+        write(&solution, path).map_err(|error| input.blame(error))?;
+    }
+    Ok(ExitCode::from(if report.converged { 0 } else { 3 }))
 }

@@ -5,7 +5,7 @@ mod quadrature;
 use crate::print;
 use clap::ValueEnum;
 use pufem::Result;
-use pufem_output::Report;
+use pufem_terminal::Paths;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -27,7 +27,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let name = arguments.name.to_possible_value().unwrap_or_default();
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name.get_name()));
-    let report = Report::new(&folder)?;
+    let report = Paths::study(&folder)?;
     match arguments.name {
         Study::Quadrature => quadrature::run(&report)?,
     }

@@ -1,6 +1,6 @@
 //! Standard output and standard error, without the panic of `println!` on a closed pipe.
 
-use pufem::{Error, Result};
+use pufem_analysis::{Error, Result};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -25,4 +25,23 @@ pub fn note(text: impl Display) {
 pub fn tolerance_missed(reason: impl Display) -> ExitCode {
     note(format_args!("warning: the tolerance was not reached: {reason}"));
     ExitCode::from(3)
+}
+
+/// Writes one JSON object on one line.
+pub fn json(value: &impl serde::Serialize) -> Result<()> {
+    out(serde_json::to_string(value).map_err(|error| Error::Failed(error.to_string()))? + "\n")
+}
+
+/// Writes names and their values as two columns.
+pub fn pairs(pairs: &[(&str, String)]) -> Result<()> {
+    let width = pairs.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    out(pairs.iter().map(|(name, value)| format!("{name:width$}  {value}\n")).collect::<String>())
+}
+
+/// The total time and its stages.
+pub fn timings(seconds: &pufem_analysis::Seconds) -> String {
+    let stages = [seconds.total, seconds.mesh, seconds.assembly, seconds.solve, seconds.post];
+    let [total, mesh, assembly, solve, post] =
+        stages.map(|time| format!("{time:.0$}", if seconds.total < 0.1 { 4 } else { 2 }));
+    format!("{total} (mesh {mesh}, assembly {assembly}, solve {solve}, post {post})")
 }

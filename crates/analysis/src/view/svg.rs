@@ -1,0 +1,73 @@
+//! A picture of a solution.
+
+use super::outline::is_crack_face;
+use super::sampled::Sample;
+use crate::corners::Site;
+use crate::{Result, Solution, probes};
+use pufem_mesh::Side;
+use pufem_output::{FieldPlot, Layer, LineStyle, Shading, number};
+use std::path::Path;
+
+/// More points than this add nothing to a picture.
+const BUDGET: usize = 60_000;
+/// More cells than this would hide the field.
+const MAX_DRAWN_CELLS: usize = 30_000;
+/// The largest displacement is drawn at up to this fraction of the body's size.
+const DEFORMATION: f64 = 0.06;
+
+/// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
+fn round_down(limit: f64) -> f64 {
+    let power = 10f64.powf(limit.log10().floor());
+    [5.0, 2.0].into_iter().find(|digit| digit * power <= limit).unwrap_or(1.0) * power
+}
+
+impl Solution {
+    /// Draws the temperature, or the von Mises stress on the deformed shape, with the mesh and the cracks.
+    pub fn write_svg(&self, path: &Path) -> Result<()> {
+        let (model, domain) = (&self.body.model, self.stage.space.domain());
+        let (mesh, elastic) = (domain.pieces(), model.components() == 2);
+        let shows_mesh = domain.piece_count() <= MAX_DRAWN_CELLS;
+        let sampled = self.sample(BUDGET, shows_mesh);
+        let value = |sample: &Sample| match elastic {
+            true => self.flux(sample).map(|(law, stress)| probes::von_mises(model.problem.physics, &law, &stress)),
+            false => Ok(sample.state.value.x),
+        };
+        let values = sampled.samples.iter().map(value).collect::<Result<Vec<_>>>()?;
+        let largest = sampled.samples.iter().map(|sample| sample.state.value.norm()).fold(0.0, f64::max);
+        let magnification = Some(round_down(DEFORMATION * model.size / largest)).filter(|m| elastic && m.is_normal());
+        let grid = sampled.grid(|sample| sample.at + model.origin + sample.state.value * magnification.unwrap_or(0.0));
+
+        let region = |side: Side| mesh.cells()[side.cell()].region;
+        let style_of = |side: Side| match mesh.across(side) {
+            None if is_crack_face(mesh, side) => Some(LineStyle::Highlight),
+            Some(twin) if region(twin) == region(side) => {
+                (domain.host(twin.cell()) != domain.host(side.cell())).then_some(LineStyle::Mesh)
+            }
+            _ => Some(LineStyle::Outline),
+        };
+        let layer = |style: LineStyle| {
+            let lines = sampled.lines.iter().filter(|(side, _)| style_of(*side) == Some(style));
+            Layer {
+                style,
+                lines: lines.map(|(_, line)| line.iter().map(|&i| grid.points[i as usize]).collect()).collect(),
+            }
+        };
+        let mut layers = Vec::from([LineStyle::Mesh, LineStyle::Outline, LineStyle::Highlight].map(layer));
+        let mut title = String::from(if elastic { "Von Mises stress" } else { "Temperature" });
+        if let Some(magnification) = magnification {
+            layers.insert(0, Layer { style: LineStyle::Undeformed, lines: self.outline() });
+            title += &format!(", displacements drawn × {}", number(magnification, 1));
+        }
+        if !shows_mesh {
+            title += " (mesh too fine to draw)";
+        }
+        let percentiles = (elastic && self.stage.sites.iter().any(Site::is_singular)).then_some([0.0, 99.0]);
+        let label = match percentiles {
+            Some(_) => "von Mises (infinite at singular points)",
+            None if elastic => "von Mises",
+            None => "u",
+        };
+        let shading = Shading { grid: &grid, values: &values, label: label.into(), percentiles };
+        Ok(FieldPlot { title, shading: Some(shading), layers, markers: Vec::new() }.write_svg(path)?)
+    }
+}

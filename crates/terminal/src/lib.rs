@@ -1,0 +1,21 @@
+//! Internal to pufem: the flags, messages and exit statuses that its programs share.
+
+pub mod flags;
+mod paths;
+pub mod print;
+mod progress;
+
+pub use flags::Threads;
+pub use paths::Paths;
+pub use progress::Progress;
+
+use pufem_analysis::{Error, Result};
+use std::process::ExitCode;
+
+/// Prints a program's error, if any, and gives its exit status.
+pub fn finish(outcome: Result<ExitCode>) -> ExitCode {
+    outcome.unwrap_or_else(|error| {
+        print::note(format_args!("error: {error}"));
+        ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+    })
+}

@@ -1,0 +1,61 @@
+//! Checks of output paths, made before the work so that none of it is lost.
+
+use pufem_analysis::{Error, Result};
+use std::path::{Path, PathBuf};
+
+/// The files that a run reads or will write. No file may be named twice.
+#[derive(Default)]
+pub struct Paths {
+    /// Each with what it is.
+    taken: Vec<(PathBuf, String)>,
+}
+
+/// The same for every spelling of a file's name, whether or not it exists yet.
+fn identity(path: &Path) -> PathBuf {
+    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
+fn refusal(flag: &str, reason: impl std::fmt::Display) -> Error {
+    Error::Input(format!("{flag}: {reason}"))
+}
+
+impl Paths {
+    /// Protects an input file.
+    pub fn input(&mut self, path: &Path) {
+        self.taken.push((identity(path), "an input file".into()));
+    }
+
+    /// Checks the file of a flag, if one was given.
+    pub fn output(&mut self, flag: &str, path: Option<&Path>) -> Result<()> {
+        let Some(path) = path else { return Ok(()) };
+        let (file, is_device) = (identity(path), path.exists() && !path.is_file());
+        if let Some((_, role)) = self.taken.iter().find(|(other, _)| *other == file && !is_device) {
+            return Err(refusal(flag, format_args!("{} is {role}; choose another name", path.display())));
+        }
+        self.taken.push((file, format!("also the file of {flag}")));
+        pufem_output::check_writable(path).map_err(|error| refusal(flag, error))
+    }
+
+    /// Checks the file of `--vtk`.
+    pub fn vtk(&mut self, path: Option<&Path>) -> Result<()> {
+        self.output("--vtk", path)?;
+        path.map_or(Ok(()), pufem_output::check_vtk_path).map_err(|error| refusal("--vtk", error))
+    }
+
+    /// Checks the file of `--plot`.
+    pub fn plot(&mut self, path: Option<&Path>) -> Result<()> {
+        self.output("--plot", path)?;
+        match path.filter(|path| path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("svg"))) {
+            Some(path) => {
+                Err(refusal("--plot", format_args!("the picture is SVG, so {} must end in .svg", path.display())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Creates the folder of `--out`.
+    pub fn study(folder: &Path) -> Result<pufem_output::Report> {
+        pufem_output::Report::new(folder).map_err(|error| refusal("--out", error))
+    }
+}

@@ -1,0 +1,159 @@
+//! A solve's report as tables for people.
+
+use crate::print;
+use pufem::Result;
+use pufem_analysis::{Corner, Report};
+use pufem_input::{Physics, Place, Problem};
+use pufem_output::{Entry, Table, number};
+
+/// A number below this fraction of its companions is round-off.
+const ROUND_OFF: f64 = 1e-11;
+/// The table of corners stops after this many, the sharpest.
+const MAX_CORNERS: usize = 20;
+
+/// Shows the numbers of one kind: to the digits that mean something, and round-off as such.
+struct Format {
+    digits: usize,
+    noise: f64,
+}
+
+impl Format {
+    fn new<'a>(report: &Report, companions: impl IntoIterator<Item = &'a f64>) -> Self {
+        let digits = report.error_estimate.map_or(7.0, |estimate| (1.5 - estimate.log10()).clamp(4.0, 12.0));
+        let largest = companions.into_iter().map(|value| value.abs()).fold(0.0, f64::max);
+        Self { digits: digits as usize, noise: ROUND_OFF * largest }
+    }
+
+    fn entry(&self, value: f64) -> Entry {
+        match value {
+            _ if !value.is_finite() => Entry::Missing,
+            _ if value.abs() < self.noise => Entry::Count(0),
+            _ => Entry::Number(value, self.digits),
+        }
+    }
+}
+
+fn coordinates(at: [f64; 2]) -> [Entry; 2] {
+    at.map(|coordinate| Entry::Number(coordinate, 10))
+}
+
+fn summary(report: &Report) -> Vec<(&'static str, String)> {
+    let mut rows =
+        vec![("unknowns", format!("{} at order {}", report.dofs, report.order)), ("energy", number(report.energy, 12))];
+    let estimate = match report.error_estimate {
+        Some(estimate) if report.converged => format!("{estimate:.1e} (relative)"),
+        Some(estimate) => format!("{estimate:.1e} (relative); the tolerance was NOT reached"),
+        None => "none after one solve; --tol gives one".into(),
+    };
+    rows.push(("error estimate", estimate));
+    if let Some(error) = report.error {
+        rows.push((
+            "true error",
+            format!("{:.2e} in L2, {:.2e} in the energy norm (relative)", error.l2, error.energy),
+        ));
+    }
+    rows.push(("seconds", print::timings(&report.seconds)));
+    rows
+}
+
+fn probes(report: &Report, elastic: bool) -> Table {
+    let columns: &[&str] = match elastic {
+        true => &["x", "y", "ux", "uy", "stress xx", "stress yy", "stress xy", "von Mises"],
+        false => &["x", "y", "u", "du/dx", "du/dy"],
+    };
+    let mut table = Table::new("Probes", columns.iter().copied());
+    let values = Format::new(report, report.probes.iter().flat_map(|probe| probe.value.as_slice()));
+    for probe in &report.probes {
+        let slopes = probe.gradient.iter().flatten().chain(probe.stress.iter().flatten()).chain(&probe.von_mises);
+        // The tolerance does not cover derivatives, so they get fewer digits.
+        let format = Format { digits: values.digits.min(6), ..Format::new(report, slopes.clone()) };
+        let row = coordinates(probe.at).into_iter().chain(probe.value.as_slice().iter().map(|&u| values.entry(u)));
+        table.push(row.chain(slopes.map(|&slope| format.entry(slope))));
+    }
+    table
+}
+
+fn describe(places: &[Place]) -> String {
+    let point = |[x, y]: [f64; 2]| format!("({}, {})", number(x, 6), number(y, 6));
+    let first = match &places[0] {
+        Place::All => "all".into(),
+        Place::Name(name) => name.clone(),
+        Place::Segment([from, to]) => format!("{} to {}", point(*from), point(*to)),
+        Place::Point(at) => point(*at),
+    };
+    if places.len() > 1 { format!("{first} and {} more", places.len() - 1) } else { first }
+}
+
+fn reactions(problem: &Problem, report: &Report, elastic: bool) -> Table {
+    let mut table = match elastic {
+        true => Table::new("Reactions: the force on the body", ["boundary", "on", "fx", "fy"]),
+        false => Table::new("Reactions: the heat flowing in", ["boundary", "on", "flux"]),
+    };
+    let format = Format::new(report, report.reactions.iter().flat_map(|reaction| reaction.value.as_slice()));
+    for reaction in &report.reactions {
+        let place = [reaction.boundary.into(), describe(&problem.boundary[reaction.boundary].on).into()];
+        table.push(place.into_iter().chain(reaction.value.as_slice().iter().map(|&value| format.entry(value))));
+    }
+    table
+}
+
+fn tips(report: &Report) -> Table {
+    let mut table = Table::new("Crack tips", ["x", "y", "K1", "K2", "T", "G", "kink angle"]);
+    let k = Format::new(report, report.tips.iter().flat_map(|tip| [&tip.k1, &tip.k2]));
+    for tip in &report.tips {
+        let kink = Entry::Number((tip.kink_angle * 1e3).round() / 1e3, 6);
+        let values = [k.entry(tip.k1), k.entry(tip.k2), tip.t_stress.into(), Entry::Number(tip.g, k.digits), kink];
+        table.push(coordinates(tip.at).into_iter().chain(values));
+    }
+    table
+}
+
+/// The modes whose flux or stress is infinite.
+fn singular_modes(corner: &Corner) -> impl Iterator<Item = usize> {
+    (0..corner.exponents.len()).filter(|&k| corner.exponents[k] < 1.0 - 1e-6)
+}
+
+fn corners(report: &Report, singular: &[&Corner]) -> Table {
+    let mut table = Table::new("Singular corners", ["x", "y", "angle", "exponent", "intensity"]);
+    for corner in singular {
+        let format = Format::new(report, corner.intensities.iter().flatten());
+        for k in singular_modes(corner) {
+            let exponent = match corner.exponents_imag[k] {
+                0.0 => number(corner.exponents[k], 6),
+                imaginary => format!("{} {imaginary:+.6}i", number(corner.exponents[k], 6)),
+            };
+            let intensity = corner.intensities[k].map(|intensity| format.entry(intensity));
+            table.push(coordinates(corner.at).into_iter().chain([
+                corner.angle.into(),
+                exponent.into(),
+                intensity.into(),
+            ]));
+        }
+    }
+    table
+}
+
+pub fn print(problem: &Problem, report: &Report) -> Result<()> {
+    let elastic = problem.physics != Physics::Diffusion;
+    let singular: Vec<&Corner> = report.corners.iter().filter(|c| singular_modes(c).next().is_some()).collect();
+    let tables = [
+        (report.probes.len(), probes(report, elastic)),
+        (report.reactions.len(), reactions(problem, report, elastic)),
+        (report.tips.len(), tips(report)),
+        (singular.len(), corners(report, &singular[..singular.len().min(MAX_CORNERS)])),
+    ];
+    print::pairs(&summary(report))?;
+    let mut text: String = tables.iter().filter(|(rows, _)| *rows > 0).map(|(_, table)| format!("\n{table}")).collect();
+    if singular.len() > MAX_CORNERS {
+        text += &format!("and {} more, which --json lists\n", singular.len() - MAX_CORNERS);
+    }
+    if !singular.is_empty() || !report.tips.is_empty() {
+        let quantity = if elastic { "stress" } else { "flux" };
+        let measure = if singular.is_empty() { "K" } else { "the intensity" };
+        text += &format!(
+            "\nThe {quantity} at these points is infinite, unless {measure} is 0. A peak read from a picture means \
+             nothing there:\ncompare {measure} instead, or draw the real radius.\n"
+        );
+    }
+    print::out(text)
+}
