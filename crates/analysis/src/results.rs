@@ -84,11 +84,11 @@ fn slit_warning(body: &Body, stage: &Stage, site: &Site) -> Option<String> {
     } else if site.reach.is_none() && !body.cuts.is_empty() {
         Some("is not enriched, so the crack stops opening at the edge of its cell; leave \"enrichment\" on".into())
     } else {
-        let near =
-            site.clearance < 1e-3 * body.model.size
-                && body.model.facets.iter().any(|&vertex| {
-                    (body.mesh.points()[vertex as usize] - site.corner.at).norm() < 300.0 * site.clearance
-                });
+        let near = site.clearance < 1e-3 * body.model.size
+            && body.model.facets.iter().any(|&vertex| {
+                (stage.space.domain().pieces().points()[vertex as usize] - site.corner.at).norm()
+                    < 300.0 * site.clearance
+            });
         near.then(|| {
             format!(
                 "is only {:.1e} from another feature; if it should reach the boundary, extend its path",

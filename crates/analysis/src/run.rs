@@ -175,11 +175,14 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let mut watch = Stopwatch::start();
     let body = watch.meshing(|| Body::new(problem, Meshed::of(problem)?))?;
     let order = problem.discretization.order;
-    let tolerance = problem.tolerance.or((order.is_none() && body.source != Source::File).then_some(DEFAULT_TOLERANCE));
-    let quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-3 * t).clamp(1e-15, 1e-8)));
+    let refines = order.is_none() && matches!(body.source, Source::Triangulated | Source::Mapped);
+    let tolerance = problem.tolerance.or(refines.then_some(DEFAULT_TOLERANCE));
+    let mut quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-3 * t).clamp(1e-15, 1e-8)));
+    quadrature.triangle = problem.discretization.rule_degree.map(pufem_quad::dunavant).transpose()?;
     let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
     let Outcome { stage, solved, estimate, shortfall } = match tolerance {
         Some(tolerance) => run.adaptively(tolerance)?,
+        None if body.source == Source::Cover => run.once(body.order)?,
         None => run.once(order.unwrap_or(body.order.max(2)))?,
     };
     let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);

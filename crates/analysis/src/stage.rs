@@ -5,8 +5,8 @@ use crate::body::{Body, Source};
 use crate::corners::{self, Obstacles, Site, is_slit};
 use crate::error::refuse;
 use pufem_assembly::Model;
-use pufem_enrich::{Corner, CornerEnrichment, Polynomials, Reach, Space};
-use pufem_input::Enrichment;
+use pufem_enrich::{Corner, CornerEnrichment, ImprovedManifold, Polynomials, Reach, Space};
+use pufem_input::{Enrichment, Method, Neighbours, Radial};
 use pufem_mesh::{Domain, Family, Geometry, Mark, Mesh, Point, SNAP};
 use pufem_wedge::{Expansion, Functions, Wedge};
 use rayon::prelude::*;
@@ -60,12 +60,32 @@ pub(crate) fn polynomials(model: &Model, domain: &Arc<Domain>, order: usize) -> 
     Polynomials::new(domain.clone(), model.components(), family, order)
 }
 
+/// The space of a model's method, before any enrichment.
+fn base(model: &Model, domain: &Arc<Domain>, order: usize) -> Result<Space> {
+    let (settings, components) = (&model.problem.discretization, model.components());
+    if settings.method != Method::Inmm {
+        return Ok(Space::new(domain.clone(), components, polynomials(model, domain, order)));
+    }
+    let (Radial { c, q }, grow) = (settings.radial.unwrap_or_default(), settings.neighbours != Some(Neighbours::Ring));
+    match ImprovedManifold::new(domain.clone(), components, [c, q], grow) {
+        Ok(functions) => Ok(Space::new(domain.clone(), components, functions)),
+        Err(node) => refuse!(
+            "discretization.radial: with c = {c} and q = {q} the interpolation around {} is singular; use a smaller c, \
+             or a q further from a whole number",
+            model.describe(node)
+        ),
+    }
+}
+
 impl<'a> Stager<'a> {
     pub fn new(body: &'a Body) -> Self {
         Self { body, known: Vec::new(), warnings: Vec::new() }
     }
 
     fn domain(&self, mesh: &Arc<Mesh>) -> Result<Arc<Domain>> {
+        if let Some(cover) = &self.body.cover {
+            return Ok(cover.clone());
+        }
         if self.body.cuts.is_empty() {
             return Ok(Arc::new(Domain::fitted(mesh.clone())));
         }
@@ -137,6 +157,9 @@ impl<'a> Stager<'a> {
         if model.problem.discretization.enrichment == Enrichment::None || !site.can_be_enriched(model, mesh) {
             return None;
         }
+        if self.body.source == Source::Cover && !self.is_loose_tip(site, domain) {
+            return None;
+        }
         let below = self.highest_exponent(site, domain, order);
         let last = below.min(HIGHEST_EXPONENT) as usize;
         let first = site.first_resonance(model, mesh).unwrap_or(last + 1);
@@ -177,11 +200,19 @@ impl<'a> Stager<'a> {
             };
             let functions: Vec<Option<Functions>> = sites.par_iter_mut().map(enrich).collect();
             let foci: Vec<Focus> = sites.iter().filter_map(|site| self.room_for(site, &domain)).collect();
+            if let Some(focus) = foci.first().filter(|_| self.body.source == Source::Cover) {
+                refuse!(
+                    "discretization: the cover is too coarse for the crack tip at {}, which is near another feature; \
+                     use a \"size\" of {:.1e} or less, or the method \"fem\"",
+                    model.describe(focus.at),
+                    focus.size / 1.5
+                );
+            }
             if !foci.is_empty() && attempts_left > 0 {
                 mesh = Arc::new(mesh.refined(usize::MAX, |_, cell| foci.iter().any(|focus| focus.splits(cell))));
                 continue;
             }
-            let mut space = Space::new(domain.clone(), model.components(), polynomials(model, &domain, order));
+            let mut space = base(model, &domain, order)?;
             for (site, functions) in sites.iter_mut().zip(functions) {
                 site.reach = site.reach.take().filter(|reach| reach.surrounds_apex());
                 let (Some(reach), Some(functions)) = (site.reach.clone(), functions) else { continue };

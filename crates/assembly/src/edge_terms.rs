@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 
 /// A point is held weakly by a spring this much stiffer than the material.
 const POINT_PENALTY: f64 = 1e8;
+/// The degree of a polynomial whose gradient is as steep at the boundary as that of a local approximation.
+const PATCH_DEGREE: f64 = 4.0;
 
 /// A boundary entry that acts at one point.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +25,7 @@ pub(crate) struct PointCondition {
 
 pub(crate) struct EdgeTerms {
     pub points: Vec<PointCondition>,
-    /// For each interior copy of a cut cell, the area of its pieces and their bounding box.
+    /// For each of the [`groups`] that is no whole cell, the area of its pieces and their bounding box.
     fragments: FxHashMap<u32, (f64, [Point; 2])>,
 }
 
@@ -32,6 +34,13 @@ pub(crate) fn is_strong(model: &Model, space: &Space, side: Side, condition: &Co
     let domain = space.domain();
     let straight = || domain.pieces().geometry(side.cell()).is_straight(side.index());
     model.is_fitted() && domain.host_side(side).is_some() && (!matches!(condition, Condition::Normal(_)) || straight())
+}
+
+/// The groups of pieces whose energy bounds the flux on this one. A polynomial is free on each connected part of a cell,
+/// however small. Other bases tie a sliver to the whole patches of its vertices.
+fn groups(space: &Space, piece: usize) -> Vec<u32> {
+    let copies = space.domain().copies(piece);
+    if space.polynomials().is_some() { vec![copies.interior] } else { copies.vertices.to_vec() }
 }
 
 /// Adds `factor` times (a b' + b a') / 2 to a square matrix, which may be empty so far.
@@ -57,11 +66,14 @@ impl EdgeTerms {
     pub fn new(model: &Model, space: &Space) -> Result<Self> {
         let domain = space.domain();
         let mut fragments = FxHashMap::default();
-        for piece in (0..domain.piece_count()).filter(|&piece| !domain.is_whole(piece)) {
+        for piece in (0..domain.piece_count()).filter(|&piece| !domain.is_whole(piece) || space.polynomials().is_none())
+        {
             let geometry = domain.pieces().geometry(piece);
             let [low, high] = geometry.bounds();
-            let (area, bounds) = fragments.entry(domain.copies(piece).interior).or_insert((0.0, [low, high]));
-            (*area, *bounds) = (*area + geometry.area(), [low.inf(&bounds[0]), high.sup(&bounds[1])]);
+            for group in groups(space, piece) {
+                let (area, bounds) = fragments.entry(group).or_insert((0.0, [low, high]));
+                (*area, *bounds) = (*area + geometry.area(), [low.inf(&bounds[0]), high.sup(&bounds[1])]);
+            }
         }
         let locator = (!model.points.is_empty()).then(|| Locator::new(domain.pieces()));
         let locate = |&(at, entry): &(Point, usize)| {
@@ -79,16 +91,22 @@ impl EdgeTerms {
         Ok(Self { points: model.points.iter().map(locate).collect::<Result<_>>()?, fragments })
     }
 
-    /// Nitsche's parameter: several times the constant of Warburton and Hesthaven's trace inequality for the gradients.
-    pub fn nitsche_penalty(&self, space: &Space, piece: usize, law: &Law) -> f64 {
+    /// The factors of the gap and of the flux in a weakly held value: the user's penalty alone, or Nitsche's method.
+    ///
+    /// His parameter is several times the constant of Warburton and Hesthaven's trace inequality for the gradients.
+    pub fn weak_factors(&self, model: &Model, space: &Space, piece: usize, law: &Law) -> (f64, f64) {
+        if let Some(penalty) = model.problem.discretization.penalty {
+            return (penalty, 0.0);
+        }
         let domain = space.domain();
         let host = domain.cells().geometry(domain.host(piece));
-        let (area, extent) = match self.fragments.get(&domain.copies(piece).interior) {
-            Some((area, [low, high])) => (*area, (high - low).norm()),
-            None => (host.area(), host.diameter()),
-        };
-        let degree = space.demands(piece).total_degree as f64;
-        law.stiffness() * (4.0 * degree * (degree + 1.0) * extent / area).max(100.0 / host.diameter())
+        let thinness =
+            |group: &u32| self.fragments.get(group).map(|(area, [low, high])| (high - low).norm() / area.abs());
+        let thinness = groups(space, piece).iter().filter_map(thinness).reduce(f64::min);
+        let degree =
+            if space.polynomials().is_some() { space.demands(piece).total_degree as f64 } else { PATCH_DEGREE };
+        let constant = degree * (degree + 1.0) * thinness.unwrap_or_else(|| host.diameter() / host.area());
+        (law.stiffness() * (4.0 * constant).max(100.0 / host.diameter()), 1.0)
     }
 
     /// The stiffness of the spring that holds a point weakly.
@@ -130,10 +148,11 @@ impl EdgeTerms {
         for (i, (&weight, &normal)) in sampler.points.weights.iter().zip(&sampler.points.normals).enumerate() {
             let (at, functions) = (sampler.points.position(i), functions_at(&element.local, sampler, i));
             let law = model.law(region, at)?;
-            let penalty = self.nitsche_penalty(space, side.cell(), &law);
+            let (penalty, consistency) = self.weak_factors(model, space, side.cell(), &law);
             for hold in Model::holds(condition, normal) {
                 let values: Vec<f64> = functions.iter().map(|f| f.value.dot(&hold.direction)).collect();
-                let fluxes = functions.iter().map(|f| (law.flux(&f.gradient) * normal).dot(&hold.direction));
+                let fluxes =
+                    functions.iter().map(|f| consistency * (law.flux(&f.gradient) * normal).dot(&hold.direction));
                 let (tests, data): (Vec<f64>, Vec<f64>) = fluxes
                     .zip(&values)
                     .map(|(flux, value)| (penalty * value - 2.0 * flux, penalty * value - flux))

@@ -19,6 +19,8 @@ pub struct Quadrature {
     pub radial: Option<Rule<1>>,
     /// Fixes the number of points across those rays, and stops the splitting of singular triangles.
     pub angular: Option<usize>,
+    /// Replaces the rule on triangles whose functions have no singular point.
+    pub triangle: Option<Rule<2>>,
 }
 
 /// Below this rho, halving a box saves points.
@@ -42,7 +44,7 @@ fn gauss(degree: usize) -> &'static Rule<1> {
 impl Quadrature {
     /// Automatic rules.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, extra_degree: 0, radial: None, angular: None }
+        Self { tolerance, extra_degree: 0, radial: None, angular: None, triangle: None }
     }
 
     /// The degree for products of two functions of degree `p`, polynomial or singular on the ellipse `rho`.
@@ -190,7 +192,8 @@ impl<'a> Job<'a> {
         }
         let rho = (0..3).map(|i| self.rho(0, [from(i)[0], from(i)[1]], false)).fold(f64::INFINITY, f64::min);
         if rho >= DECENT {
-            let rule = triangle(self.rules.degree(self.degrees[1], self.extra, rho));
+            let chosen = self.rules.triangle.as_ref().filter(|_| self.singular.is_empty());
+            let rule = chosen.unwrap_or_else(|| triangle(self.rules.degree(self.degrees[1], self.extra, rho)));
             let [a, b, c] = vertices;
             let steps: Vec<Point> = rule.points.iter().map(|p| a + (b - a) * p[0] + (c - a) * p[1]).collect();
             let weights: Vec<f64> = rule.weights.iter().map(|w| w * cross(b - a, c - a)).collect();

@@ -51,8 +51,8 @@ pub(crate) fn reactions(
                 }
                 if strong.is_none() {
                     let gap = model.limit(hold.value, at, -normal)? - state.value.dot(&hold.direction);
-                    let penalty = integrator.edges.nitsche_penalty(space, side.cell(), &law);
-                    totals[entry] += force + hold.direction * (penalty * gap * weight);
+                    let (penalty, consistency) = integrator.edges.weak_factors(model, space, side.cell(), &law);
+                    totals[entry] += force * consistency + hold.direction * (penalty * gap * weight);
                 }
             }
         }

@@ -3,14 +3,17 @@
 //! A [`Space`] is a base and any number of further [`Functions`]. For a piece of the domain it says which unknowns
 //! are alive there, what the quadrature must respect, and the values and gradients at a batch of [`Points`].
 
+mod manifold;
 mod nodal;
 mod points;
 mod polynomials;
+mod radial;
 mod reach;
 mod samples;
 mod singular;
 mod space;
 
+pub use manifold::ImprovedManifold;
 pub use nodal::NodalEnrichment;
 pub use points::Points;
 pub use polynomials::Polynomials;

@@ -206,6 +206,14 @@ pub struct Discretization {
     pub family: Family,
     /// The singular functions.
     pub enrichment: Enrichment,
+    /// Manifold methods: the stiffness of springs that hold prescribed values, in place of Nitsche's method.
+    pub penalty: Option<f64>,
+    /// iNMM: the nodes of each local approximation.
+    pub neighbours: Option<Neighbours>,
+    /// iNMM: the radial function.
+    pub radial: Option<Radial>,
+    /// iNMM: the degree of Dunavant's rule on each triangle, in place of an accurate rule.
+    pub rule_degree: Option<usize>,
 }
 
 /// The kind of space.
@@ -218,6 +226,31 @@ pub enum Method {
     Nmm,
     /// The improved numerical manifold method.
     Inmm,
+}
+
+/// The nodes that a local approximation of the improved manifold method interpolates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Neighbours {
+    /// As many rings as determine a quadratic.
+    #[default]
+    Grown,
+    /// One ring, even at the boundary.
+    Ring,
+}
+
+/// The radial function (d^2 + c)^q, with the distance d in cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Radial {
+    /// The shift.
+    pub c: f64,
+    /// The power, which is no whole number.
+    pub q: f64,
+}
+
+impl Default for Radial {
+    fn default() -> Self {
+        Self { c: 1e-4, q: 2.01 }
+    }
 }
 
 /// The shape of generated cells.

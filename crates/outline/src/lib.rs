@@ -16,9 +16,11 @@ mod quality;
 mod refine;
 mod seed;
 mod snap;
+mod trace;
 
 use arrangement::Arrangement;
 use quality::Quality;
+pub use trace::Trace;
 
 /// A position `[x, y]`.
 pub type Point = [f64; 2];

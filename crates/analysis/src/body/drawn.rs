@@ -1,9 +1,9 @@
 //! Meshes of outlines: triangulated, or mapped.
 
-use super::{Meshed, Source, check_size, frame};
+use super::{Meshed, Source, check_size, cover, frame};
 use crate::error::refuse;
 use crate::{Error, Result};
-use pufem_input::{CellShape, Extent, Geometry, Group, Outline, Place, Problem};
+use pufem_input::{CellShape, Extent, Geometry, Group, Method, Outline, Place, Problem};
 use pufem_mesh::{Border, Cell, Curve, Mark, Marks, Mesh, Point, Shape, edge_key, mapped_mesh};
 use pufem_outline::{Drawing, Triangulation};
 use rustc_hash::FxHashMap;
@@ -40,9 +40,14 @@ fn drawing(problem: &Problem, origin: Point) -> Result<Drawing> {
 pub(super) fn mesh(problem: &Problem, outline: &Outline, holes: &[Outline]) -> Result<Meshed> {
     let origin = frame::origin_for(outline.iter().map(|edge| edge.start.into()));
     let drawing = drawing(&frame::moved(problem, origin), origin)?;
-    let (mesh, source) = match problem.discretization.divisions {
-        Some(divisions) => (mapped(problem, &drawing, divisions)?, Source::Mapped),
-        None => (triangulated(problem, &drawing)?, Source::Triangulated),
+    let settings = &problem.discretization;
+    if settings.size.is_some() && settings.divisions.is_some() {
+        refuse!("discretization: \"size\" and \"divisions\" both set the mesh; remove one of them");
+    }
+    let (mesh, source, cover) = match (settings.method, settings.divisions) {
+        (Method::Fem, Some(divisions)) => (mapped(problem, &drawing, divisions)?, Source::Mapped, None),
+        (Method::Fem, None) => (triangulated(problem, &drawing)?, Source::Triangulated, None),
+        _ => cover::cut(problem, &drawing).map(|(pieces, cover)| (pieces, Source::Cover, Some(cover)))?,
     };
     // Boundary labels count the edges of the outline, and then those of each hole.
     let edges: Vec<&pufem_input::Edge> = outline.iter().chain(holes.iter().flatten()).collect();
@@ -55,7 +60,7 @@ pub(super) fn mesh(problem: &Problem, outline: &Outline, holes: &[Outline]) -> R
             groups.push(Group { name: name.clone(), cells: Vec::new(), edges, nodes: Vec::new() });
         }
     }
-    Ok(Meshed::new(mesh, source, groups, origin))
+    Ok(Meshed { cover, ..Meshed::new(mesh, source, groups, origin) })
 }
 
 fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result<Mesh> {
@@ -69,9 +74,6 @@ fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result
         );
     };
     let settings = &problem.discretization;
-    if settings.size.is_some() {
-        refuse!("discretization: \"size\" and \"divisions\" both set the mesh; remove one of them");
-    }
     let triangles = 2.0 * divisions[0] as f64 * divisions[1] as f64;
     check_size("discretization.divisions", problem.physics, triangles, settings.order.unwrap_or(1))?;
     let borders = edges.each_ref().map(|edge| Border { start: edge.start.into(), center: edge.center.map(Into::into) });
@@ -102,10 +104,10 @@ fn triangulated(problem: &Problem, drawing: &Drawing) -> Result<Mesh> {
     Ok(if quads { mesh.quadrangulated() } else { mesh })
 }
 
-fn curved(drawing: &Drawing, Triangulation { vertices, triangles, regions, edges }: Triangulation) -> Result<Mesh> {
-    let points: Vec<Point> = vertices.into_iter().map(Point::from).collect();
+/// The mark of a drawn line.
+pub(super) fn mark(drawing: &Drawing, source: pufem_outline::Source) -> Option<Mark> {
     let rings = || std::iter::once(&drawing.outline).chain(&drawing.holes);
-    let mark = |source| match source {
+    match source {
         pufem_outline::Source::Boundary { ring, edge } => {
             Some(Mark::Boundary((rings().take(ring).map(Vec::len).sum::<usize>() + edge) as u32))
         }
@@ -113,7 +115,12 @@ fn curved(drawing: &Drawing, Triangulation { vertices, triangles, regions, edges
             Some(Mark::Crack { crack: crack as u32, segment: segment as u32 })
         }
         pufem_outline::Source::Interface => None,
-    };
+    }
+}
+
+fn curved(drawing: &Drawing, Triangulation { vertices, triangles, regions, edges }: Triangulation) -> Result<Mesh> {
+    let points: Vec<Point> = vertices.into_iter().map(Point::from).collect();
+    let mark = |source| mark(drawing, source);
     let marks: Marks = edges.iter().filter_map(|edge| Some((edge_key(edge.vertices), mark(edge.source)?))).collect();
     let centers: FxHashMap<[u32; 2], Point> =
         edges.iter().filter_map(|edge| Some((edge_key(edge.vertices), edge.center?.into()))).collect();

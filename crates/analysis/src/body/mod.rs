@@ -1,5 +1,7 @@
 //! From a problem's geometry to a labelled mesh.
 
+mod arcs;
+mod cover;
 mod cracks;
 mod drawn;
 mod facets;
@@ -10,7 +12,7 @@ mod places;
 use crate::Result;
 use pufem_assembly::Model;
 use pufem_input::{Geometry, Group, Problem};
-use pufem_mesh::{Mark, Mesh, Point};
+use pufem_mesh::{Domain, Mark, Mesh, Point};
 use serde::Serialize;
 use std::path::Path;
 use std::sync::Arc;
@@ -26,6 +28,8 @@ pub(crate) enum Source {
     Mapped,
     /// The user made it.
     File,
+    /// It is the pieces of a manifold method's cover, which is never refined.
+    Cover,
 }
 
 /// A mesh with its names, before the boundary conditions are tied to it.
@@ -38,14 +42,15 @@ pub struct Meshed {
     /// The order of a mesh file's cells.
     pub(crate) order: usize,
     pub(crate) warnings: Vec<String>,
+    pub(crate) cover: Option<cover::Cover>,
 }
 
 /// What `pufem mesh` reports.
 #[derive(Clone, Debug, Serialize)]
 pub struct MeshSummary {
-    /// The nodes that cells use.
+    /// The nodes that cells use; on a cover, the physical patches.
     pub nodes: usize,
-    /// The two-dimensional cells.
+    /// The two-dimensional cells; on a cover, the manifold elements.
     pub cells: usize,
     /// Their area.
     pub area: f64,
@@ -68,7 +73,7 @@ pub struct GroupSummary {
 
 impl Meshed {
     pub(crate) fn new(mesh: Mesh, source: Source, groups: Vec<Group>, origin: Point) -> Self {
-        Self { mesh, source, groups, origin, order: 1, warnings: Vec::new() }
+        Self { mesh, source, groups, origin, order: 1, warnings: Vec::new(), cover: None }
     }
 
     /// Reads a mesh file.
@@ -78,6 +83,7 @@ impl Meshed {
 
     /// Reads or makes a problem's first mesh, with its regions.
     pub fn of(problem: &Problem) -> Result<Self> {
+        cover::check_supported(problem)?;
         let mut meshed = match &problem.geometry {
             Geometry::Mesh(path) => file::read(path)?,
             Geometry::Outline { outline, holes } => drawn::mesh(problem, outline, holes)?,
@@ -95,7 +101,14 @@ impl Meshed {
             nodes: group.nodes.len(),
         };
         let groups = self.groups.iter().map(summarise).collect();
-        MeshSummary { nodes: self.mesh.points().len(), cells: self.mesh.cells().len(), area: self.mesh.area(), groups }
+        let (nodes, cells) = match self.cover.as_ref().map(|cover| cover.domain(self.mesh.clone())) {
+            Some(domain) => {
+                let elements = (0..domain.piece_count()).map(|piece| domain.copies(piece).interior as usize + 1);
+                (domain.vertex_points().len(), elements.max().unwrap_or(0))
+            }
+            None => (self.mesh.points().len(), self.mesh.cells().len()),
+        };
+        MeshSummary { nodes, cells, area: self.mesh.area(), groups }
     }
 }
 
@@ -106,24 +119,31 @@ pub(crate) struct Body {
     pub source: Source,
     /// The crack segments that the mesh does not follow.
     pub cuts: Vec<([Point; 2], Mark)>,
-    /// The order of a mesh file's cells.
+    /// The order of a mesh file's cells, or of a manifold method.
     pub order: usize,
     pub warnings: Vec<String>,
+    /// The one domain of a manifold method, whose cells are `mesh`.
+    pub cover: Option<Arc<Domain>>,
 }
 
 impl Body {
     pub fn new(problem: &Problem, meshed: Meshed) -> Result<Self> {
-        let Meshed { mesh, source, groups, origin, order, mut warnings } = meshed;
+        let Meshed { mesh, source, groups, origin, order, mut warnings, cover } = meshed;
         let [low, high] = mesh.bounds();
         let mut model = Model::new(frame::moved(problem, origin), origin, (high - low).norm());
         if source == Source::File {
             (model.facets, model.curve_ends) = facets::find(&mesh);
         }
-        let mut mesh = places::label(&mut model, mesh, &groups, &mut warnings)?;
+        let mut mesh = places::label(&mut model, mesh, source, &groups, &mut warnings)?;
+        if let Some(cover) = cover {
+            let (domain, order) = (Some(Arc::new(cover.domain(mesh))), cover::order(problem));
+            model.facets = cover.facets;
+            return Ok(Self { model, mesh: cover.cells, source, cuts: cover.cracks, order, warnings, cover: domain });
+        }
         if source == Source::File {
             mesh = file::honour_settings(&model.problem, mesh)?;
         }
         let cuts = if source == Source::Triangulated { Vec::new() } else { cracks::segments(&model, &mesh) };
-        Ok(Self { model, mesh: Arc::new(mesh), source, cuts, order, warnings })
+        Ok(Self { model, mesh: Arc::new(mesh), source, cuts, order, warnings, cover: None })
     }
 }

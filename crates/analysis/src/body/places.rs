@@ -108,7 +108,10 @@ impl Boundary<'_> {
     fn on_segment(&self, model: &Model, [a, b]: [Point; 2], key: &str) -> Result<Vec<Side>> {
         let near = |point: Point| distance_to_segment(point, a, b) <= Model::TYPED * model.size;
         let middle = |side: Side| self.mesh.geometry(side.cell()).on_side(side.index(), 0.5).0;
-        let sides = self.select(|side, _| self.mesh.segment(side).into_iter().all(near) && near(middle(side)));
+        // A tiny side just around a corner is near the segment too.
+        let runs_along = |[start, end]: [Point; 2]| (end - start).normalize().perp(&(b - a).normalize()).abs() < 0.1;
+        let lies_on = |ends: [Point; 2]| ends.into_iter().all(near) && runs_along(ends);
+        let sides = self.select(|side, _| lies_on(self.mesh.segment(side)) && near(middle(side)));
         let mut cracks = model.problem.cracks.iter().flat_map(|crack| crack.path.windows(2));
         let on_crack = |pair: &[[f64; 2]]| {
             let ends = [pair[0], pair[1]].map(Point::from);
@@ -151,12 +154,19 @@ impl Boundary<'_> {
 }
 
 /// Labels each boundary side with the last entry that names it, and lists the single points in `model`.
-pub(super) fn label(model: &mut Model, mut mesh: Mesh, groups: &[Group], warnings: &mut Vec<String>) -> Result<Mesh> {
+pub(super) fn label(
+    model: &mut Model,
+    mut mesh: Mesh,
+    source: Source,
+    groups: &[Group],
+    warnings: &mut Vec<String>,
+) -> Result<Mesh> {
     let is_face = |mesh: &Mesh, side| matches!(mesh.mark(side), Some(Mark::Crack { .. }));
     let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !is_face(&mesh, side)).collect();
     let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
     outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
-    let mut mesh = with_named_vertices(model, mesh);
+    // A cover is cut where segments end, and holds its points by springs.
+    let mut mesh = if source == Source::Cover { mesh } else { with_named_vertices(model, mesh) };
     let original = |&side: &Side| match mesh.mark(side) {
         Some(Mark::Boundary(k)) => Some((side, edges[k as usize])),
         _ => None,

@@ -3,6 +3,7 @@
 mod json;
 mod kind;
 mod loads;
+mod manifold;
 mod materials;
 mod parameters;
 mod settings;
@@ -44,6 +45,7 @@ pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) 
     let mut problem = problem().read(&root)?;
     check_places(&problem, &root)?;
     check_needs(&problem, &root)?;
+    manifold::check_keys(&problem, &root)?;
     if let Geometry::Mesh(path) = &mut problem.geometry {
         *path = folder.join(&path);
     }

@@ -1,14 +1,15 @@
 //! Cracks, joints, growth and the discretization. A new key is one row here and a field of the model.
 
-use super::kind::{Kind, choice, field, positive, record, whole};
+use super::kind::{Kind, choice, field, number_that, positive, record, whole};
 use super::loads::only_if_elastic;
 use super::shapes::path;
 use crate::limits::{DIVISIONS, GROWTH_STEPS, ORDER};
-use crate::{CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, Kernel, Method};
+use crate::{CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, Kernel, Method, Neighbours, Radial};
 
 const METHODS: &[(&str, Method)] = &[("fem", Method::Fem), ("nmm", Method::Nmm), ("inmm", Method::Inmm)];
 const CELLS: &[(&str, CellShape)] = &[("triangle", CellShape::Triangle), ("quad", CellShape::Quad)];
 const FAMILIES: &[(&str, Family)] = &[("tensor", Family::Tensor), ("serendipity", Family::Serendipity)];
+const NEIGHBOURS: &[(&str, Neighbours)] = &[("grown", Neighbours::Grown), ("ring", Neighbours::Ring)];
 const KERNELS: &[(&str, Kernel)] =
     &[("laplace", Kernel::Laplace), ("gauss", Kernel::Gauss), ("hat", Kernel::Hat), ("bell", Kernel::Bell)];
 
@@ -22,6 +23,20 @@ pub fn discretization() -> Kind<Discretization> {
             "A mapped mesh of a four-sided outline, nx along its first edge; or a manifold method's cover.";
         family: choice(FAMILIES).or_default(), "The polynomials on quadrilaterals. Default \"tensor\".";
         enrichment: enrichment().or_default(), "The singular functions at corners and tips. Default \"auto\".";
+        penalty: positive().optional(),
+            "Manifold methods: hold values by springs of this stiffness per length, not by Nitsche's method.";
+        neighbours: choice(NEIGHBOURS).optional(), "iNMM: the nodes of a local approximation. Default \"grown\".";
+        radial: radial().optional(), "iNMM: the radial function (d^2 + c)^q, with d in cells.";
+        rule_degree: whole(1, 6).optional(), "iNMM: under-integrate by Dunavant's rule of this degree.";
+    })
+}
+
+fn radial() -> Kind<Radial> {
+    let wanted = "a power between 0 and 4 that is no whole number (those make the interpolation singular)";
+    let power = number_that(wanted.into(), |q| q > 0.0 && q < 4.0 && (q - q.round()).abs() > 1e-5);
+    record!(Radial {
+        c: positive().or_else(|| Radial::default().c), "The shift. Default 1e-4.";
+        q: power.or_else(|| Radial::default().q), "The power, below 4 and no whole number. Default 2.01.";
     })
 }
 
