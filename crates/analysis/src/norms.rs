@@ -77,7 +77,7 @@ pub(crate) fn drifts(model: &Model, stage: &Stage, solved: &Solved) -> Result<Ve
     if !solved.free.is_empty() {
         let pieces = integrate(model, stage, solved, &drifts)?;
         for free in &solved.free {
-            let own = || pieces.iter().enumerate().filter(|(piece, _)| domain.part(*piece) == free.part).map(|p| p.1);
+            let own = || free.pieces.iter().map(|&piece| &pieces[piece]);
             drifts[free.part] = free.nearest_motion(own().map(|s| s.moments).sum(), &own().map(|s| s.products).sum());
         }
     }

@@ -22,7 +22,7 @@ pub(crate) fn locate(model: &Model, stage: &Stage) -> Result<Vec<Vec<Found>>> {
     let mesh = stage.space.domain().pieces();
     let locator = Locator::new(mesh);
     let find = |(k, &probe): (usize, &[f64; 2])| {
-        let mut found = locator.find(probe.into(), NEARLY_ON * model.size);
+        let mut found = locator.find(probe.into(), NEARLY_ON * model.size + model.facet_gap);
         let Some(&nearest) = found.first() else {
             let place = model.describe(probe.into());
             refuse!("probes[{k}]: the point {place} is outside the body; move it inside or onto the boundary");

@@ -187,6 +187,7 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     };
     let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);
     let mut report = results::report(&body, &stage, &solved, known, run.quadrature.tolerance)?;
+    report.warnings.extend(tolerance.is_none().then(|| crate::body::locking(&body, stage.order)).flatten());
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total);
     let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;

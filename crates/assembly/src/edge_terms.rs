@@ -24,6 +24,7 @@ pub(crate) struct PointCondition {
 }
 
 pub(crate) struct EdgeTerms {
+    /// By piece, and then by entry.
     pub points: Vec<PointCondition>,
     /// For each of the [`groups`] that is no whole cell, the area of its pieces and their bounding box.
     fragments: FxHashMap<u32, (f64, [Point; 2])>,
@@ -76,19 +77,29 @@ impl EdgeTerms {
             }
         }
         let locator = (!model.points.is_empty()).then(|| Locator::new(domain.pieces()));
-        let locate = |&(at, entry): &(Point, usize)| {
-            let found = locator.iter().flat_map(|locator| locator.find(at, Model::TYPED * model.size)).next();
-            let found = found.ok_or_else(|| {
+        let mut points = Vec::new();
+        for &(at, entry) in &model.points {
+            let mut found: Vec<_> = locator.iter().flat_map(|tree| tree.find(at, Model::TYPED * model.size)).collect();
+            if found.is_empty() {
                 let place = model.describe(at);
-                Error::Input(format!(
+                return Err(Error::Input(format!(
                     "boundary[{entry}].on: the point {place} is outside the body; move it onto the body"
-                ))
-            })?;
+                )));
+            }
+            // A support holds every part that touches it; a load acts once.
+            found.sort_by_key(|found| domain.part(found.cell));
+            found.dedup_by_key(|found| domain.part(found.cell));
+            if !matches!(model.problem.boundary[entry].condition, Condition::Value(_)) {
+                found.truncate(1);
+            }
             let is_here = |copy: &u32| model.is_fitted() && domain.vertex_points()[*copy as usize] == at;
-            let vertex = domain.copies(found.cell).vertices.iter().copied().find(is_here);
-            Ok(PointCondition { entry, at, piece: found.cell, reference: found.reference, vertex })
-        };
-        Ok(Self { points: model.points.iter().map(locate).collect::<Result<_>>()?, fragments })
+            points.extend(found.iter().map(|found| {
+                let vertex = domain.copies(found.cell).vertices.iter().copied().find(is_here);
+                PointCondition { entry, at, piece: found.cell, reference: found.reference, vertex }
+            }));
+        }
+        points.sort_by_key(|point| point.piece);
+        Ok(Self { points, fragments })
     }
 
     /// The factors of the gap and of the flux in a weakly held value: the user's penalty alone, or Nitsche's method.
@@ -125,9 +136,9 @@ impl EdgeTerms {
                 None => {}
             }
         }
-        self.points
+        self.points[self.points.partition_point(|point| point.piece < piece)..]
             .iter()
-            .filter(|point| point.piece == piece)
+            .take_while(|point| point.piece == piece)
             .try_for_each(|point| add_point(integrator, point, scratch))
     }
 

@@ -20,6 +20,8 @@ pub struct Model {
     pub facets: FxHashSet<u32>,
     /// For the corners where a meshed curve ends, how many radians their angle may be off.
     pub curve_ends: FxHashMap<u32, f64>,
+    /// How far the true boundary may be from the facets that stand for it.
+    pub facet_gap: f64,
     /// The law of each region, where it is constant.
     laws: Vec<Option<Law>>,
 }
@@ -37,11 +39,14 @@ impl Model {
     /// Points closer than this fraction of the body's size were meant by the user to coincide.
     pub const TYPED: f64 = 1e-6;
 
+    /// Directions closer than this many radians were meant to be the same.
+    pub const TYPED_ANGLE: f64 = 1e-4;
+
     /// A model with no point conditions and no facets.
     pub fn new(problem: Problem, origin: Point, size: f64) -> Self {
         let regions = 0..=problem.regions.len() as u32;
         let (points, facets, curve_ends, laws) = Default::default();
-        let mut model = Self { problem, origin, size, points, facets, curve_ends, laws };
+        let mut model = Self { problem, origin, size, points, facets, curve_ends, facet_gap: 0.0, laws };
         let constant = |region: u32| {
             let formulas: Vec<&Formula> = match model.material(region)? {
                 Material::Conductor(entries) => entries.iter().collect(),

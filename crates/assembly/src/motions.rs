@@ -6,7 +6,8 @@ use crate::supports::Supports;
 use crate::{Error, Model, Result};
 use nalgebra::{DMatrix, Matrix2x3, Matrix3, Vector3};
 use pufem_enrich::Space;
-use pufem_mesh::Point;
+use pufem_input::Condition;
+use pufem_mesh::{Mesh, Point, Side};
 
 /// Loads balance when their net is below this share of their total.
 const BALANCED: f64 = 1e-6;
@@ -25,34 +26,58 @@ pub fn rigid_motions(model: &Model, at: Point) -> Matrix2x3<f64> {
 pub struct FreePart {
     /// Its number in the domain.
     pub part: usize,
+    /// Its pieces.
+    pub pieces: Vec<usize>,
     /// A basis of its free motions, as amounts of [`rigid_motions`].
     motions: Vec<Vector3<f64>>,
+    /// The share of its loads that may be left unbalanced.
+    imbalance: f64,
 }
 
-/// Each part's free motions.
+/// Where to sample the holds of a side, and how many radians a roller's normal may be off there.
+///
+/// The facets of a meshed curve stand for the curve, whose normal they have only in the middle.
+fn samples(model: &Model, mesh: &Mesh, side: Side) -> (&'static [f64], f64) {
+    let rolls = |side: Side| matches!(model.condition(mesh, side), Some(Condition::Normal(_)));
+    if !rolls(side) {
+        return (&[0.1, 0.5, 0.9], 0.0);
+    }
+    let [start, end] = [0.0, 1.0].map(|t| mesh.geometry(side.cell()).on_side(side.index(), t).1);
+    let is_exact = start == end && start.x * start.y == 0.0;
+    let rounded = if is_exact { 0.0 } else { Model::TYPED_ANGLE };
+    let mut joints = mesh.ends(side).into_iter().zip([mesh.boundary_before(side), mesh.boundary_after(side)]);
+    match joints.any(|(vertex, neighbour)| model.facets.contains(&vertex) && rolls(neighbour)) {
+        true => (&[0.5], rounded + 0.02 * start.angle(&end)),
+        false => (&[0.1, 0.5, 0.9], rounded),
+    }
+}
+
+/// Each part's free motions: those that the holds resist no more than the doubt in their directions explains.
 pub(crate) fn free_parts(model: &Model, space: &Space, edges: &EdgeTerms) -> Result<Vec<FreePart>> {
     let (domain, mesh) = (space.domain(), space.domain().pieces());
     let mut restraints = vec![Matrix3::<f64>::zeros(); domain.part_count()];
-    let mut restrain = |piece: usize, at: Point, direction: Point| {
-        let row = direction.transpose() * rigid_motions(model, at);
-        restraints[domain.part(piece)] += row.transpose() * row;
+    let mut imbalances = vec![BALANCED; domain.part_count()];
+    let mut restrain = |piece: usize, at: Point, direction: Point, doubt: f64| {
+        let (part, across) = (domain.part(piece), Point::new(-direction.y, direction.x) * doubt);
+        let [held, slip] = [direction, across].map(|direction| direction.transpose() * rigid_motions(model, at));
+        restraints[part] += held.transpose() * held - slip.transpose() * slip;
+        imbalances[part] = imbalances[part].max(doubt.min(Model::TYPED_ANGLE));
     };
     for &side in mesh.boundary() {
         let Some(condition) = model.condition(mesh, side) else { continue };
-        for t in [0.1, 0.5, 0.9] {
+        let (fractions, doubt) = samples(model, mesh, side);
+        for &t in fractions {
             let (at, tangent) = mesh.geometry(side.cell()).on_side(side.index(), t);
             let normal = Point::new(tangent.y, -tangent.x).normalize();
-            Model::holds(&condition, normal).iter().for_each(|hold| restrain(side.cell(), at, hold.direction));
-            if matches!(condition, pufem_input::Condition::Convection { .. })
-                && model.load(&condition, at, normal)?.1 > 0.0
-            {
-                restrain(side.cell(), at, Point::x());
+            Model::holds(&condition, normal).iter().for_each(|hold| restrain(side.cell(), at, hold.direction, doubt));
+            if matches!(condition, Condition::Convection { .. }) && model.load(&condition, at, normal)?.1 > 0.0 {
+                restrain(side.cell(), at, Point::x(), 0.0);
             }
         }
     }
     for point in &edges.points {
         let holds = Model::holds(&model.problem.boundary[point.entry].condition, Point::x());
-        holds.iter().for_each(|hold| restrain(point.piece, point.at, hold.direction));
+        holds.iter().for_each(|hold| restrain(point.piece, point.at, hold.direction, 0.0));
     }
     let free = |(part, restraint): (usize, &Matrix3<f64>)| {
         let motions: Vec<Vector3<f64>> = if restraint.trace() == 0.0 {
@@ -64,9 +89,13 @@ pub(crate) fn free_parts(model: &Model, space: &Space, edges: &EdgeTerms) -> Res
             let loose = (0..3).filter(|&k| eigen.eigenvalues[k] <= 1e-14 * restraint.trace());
             loose.map(|k| eigen.eigenvectors.column(k).into()).collect()
         };
-        (!motions.is_empty()).then_some(FreePart { part, motions })
+        (!motions.is_empty()).then_some(FreePart { part, pieces: Vec::new(), motions, imbalance: imbalances[part] })
     };
-    Ok(restraints.iter().enumerate().filter_map(free).collect())
+    let mut parts: Vec<Option<FreePart>> = restraints.iter().enumerate().map(free).collect();
+    for piece in 0..domain.piece_count() {
+        parts[domain.part(piece)].iter_mut().for_each(|part| part.pieces.push(piece));
+    }
+    Ok(parts.into_iter().flatten().collect())
 }
 
 impl FreePart {
@@ -74,7 +103,7 @@ impl FreePart {
     pub(crate) fn pin(&self, model: &Model, space: &Space, supports: &mut Supports) {
         let (domain, components) = (space.domain(), space.components());
         let mut candidates = Vec::new();
-        for piece in (0..domain.piece_count()).filter(|&piece| domain.part(piece) == self.part) {
+        for &piece in &self.pieces {
             let share = || domain.pieces().geometry(piece).area() / domain.cells().geometry(domain.host(piece)).area();
             let trust = if domain.is_whole(piece) { 1.0 } else { 0.1 * share() };
             for &vertex in domain.copies(piece).vertices {
@@ -97,14 +126,13 @@ impl FreePart {
     /// Refuses loads that would set the part moving.
     pub(crate) fn check_balance(&self, model: &Model, space: &Space, total: &Inertia) -> Result<()> {
         let drive: Vector3<f64> = self.motions.iter().map(|motion| motion * motion.dot(&total.work)).sum();
-        if drive.norm() <= BALANCED * total.magnitude {
+        if drive.norm() <= self.imbalance * total.magnitude {
             return Ok(());
         }
         let domain = space.domain();
-        let inside = (0..domain.piece_count()).find(|&piece| domain.part(piece) == self.part).unwrap_or(0);
         let body = match domain.part_count() {
             1 => "the body".to_owned(),
-            _ => format!("the loose part around {}", model.describe(domain.pieces().geometry(inside).center())),
+            _ => format!("the loose part around {}", model.describe(domain.pieces().geometry(self.pieces[0]).center())),
         };
         let tidy = |value: f64| if value.abs() <= BALANCED * total.magnitude { 0.0 } else { value };
         let digits = |value: f64| format!("{value:.5e}").parse::<f64>().unwrap_or(value);
@@ -116,14 +144,21 @@ impl FreePart {
             )));
         }
         let centroid = Point::new(total.products.m23, -total.products.m13) * (model.size / total.products.m11);
-        let moment = tidy(total.work.z - centroid.perp(&total.work.xy()) / model.size) * model.size;
+        let pivot = self.pivot(model).filter(|_| self.motions.len() < 3).unwrap_or(centroid);
+        let moment = tidy(total.work.z - pivot.perp(&total.work.xy()) / model.size) * model.size;
         Err(Error::Input(format!(
             "boundary: {body} is free to {}, and its loads do not balance: the net force is ({x}, {y}) and the net \
              moment about {} is {}; add a support (\"value\" or \"normal\"), or balance the loads",
             self.name_motions(model),
-            model.describe(centroid),
+            model.describe(pivot),
             digits(moment)
         )))
+    }
+
+    /// A point about which the part can turn.
+    fn pivot(&self, model: &Model) -> Option<Point> {
+        let turn: Vector3<f64> = self.motions.iter().map(|motion| motion * motion.z).sum();
+        (turn.z > 1e-6).then(|| Point::new(-turn.y, turn.x) * (model.size / turn.z))
     }
 
     fn name_motions(&self, model: &Model) -> String {
@@ -132,10 +167,10 @@ impl FreePart {
             d if d.x.abs() < 1e-6 => "slide along y".to_owned(),
             d => format!("slide along ({:.4}, {:.4})", d.x, d.y),
         };
-        match self.motions[..] {
-            [only] if only.z.abs() < 1e-6 => slide(only),
-            [only] => format!("rotate about {}", model.describe(Point::new(-only.y, only.x) * (model.size / only.z))),
-            [a, b] => format!("{} and to rotate", slide(a * b.z - b * a.z)),
+        match (&self.motions[..], self.pivot(model)) {
+            ([only], None) => slide(*only),
+            ([_], Some(pivot)) => format!("rotate about {}", model.describe(pivot)),
+            ([a, b], _) => format!("{} and to rotate", slide(a * b.z - b * a.z)),
             _ => "slide along x and y and to rotate".to_owned(),
         }
     }

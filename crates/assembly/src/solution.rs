@@ -200,7 +200,10 @@ impl<'a> Solver<'a> {
         let (balance, unsettled) = loop {
             let clock = Instant::now();
             let correction = system.correction(&residual);
-            let gain = dot(&correction, &residual).abs() / 2.0;
+            let largest = |values: &[f64]| values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+            // A correction within the field's last bits is none, even where the field has no energy.
+            let matters = largest(&correction) > 4.0 * f64::EPSILON * largest(&field);
+            let gain = if matters { dot(&correction, &residual).abs() / 2.0 } else { 0.0 };
             field.iter_mut().zip(correction).for_each(|(value, change)| *value += change);
             let substitution = clock.elapsed();
             seconds.solve += substitution.as_secs_f64();

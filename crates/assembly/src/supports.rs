@@ -5,7 +5,7 @@ use crate::{Model, Result};
 use pufem_enrich::Space;
 use pufem_input::Condition;
 use pufem_mesh::{EdgeProjection, Matrix, Point, Side};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// One entry's demand on a vertex.
@@ -34,7 +34,7 @@ pub(crate) struct Supports {
 /// The least-squares inverse of the sum of d d' over the holds, and the one held direction if there is just one.
 pub(crate) fn held_inverse(holds: &[VertexHold]) -> (Matrix, Option<Point>) {
     let gram: Matrix = holds.iter().map(|hold| hold.direction * hold.direction.transpose()).sum();
-    let independent = if holds.iter().all(|hold| hold.blends) { 0.2 } else { 1e-13 };
+    let independent = if holds.iter().all(|hold| hold.blends) { 0.2 } else { Model::TYPED_ANGLE.powi(2) };
     if gram.determinant() > independent * gram.trace().powi(2) {
         return (gram.try_inverse().unwrap_or_default(), None);
     }
@@ -54,9 +54,12 @@ impl Supports {
                 supports.hold_side(model, space, side, entry)?;
             }
         }
-        for point in &edges.points {
+        // Of two values for one component at one point, the later holds.
+        let mut taken = FxHashSet::default();
+        for point in edges.points.iter().rev() {
             let Some(vertex) = point.vertex else { continue };
-            for hold in Model::holds(&model.problem.boundary[point.entry].condition, Point::x()) {
+            let holds = Model::holds(&model.problem.boundary[point.entry].condition, Point::x());
+            for hold in holds.into_iter().filter(|hold| taken.insert((vertex, hold.direction.imax()))) {
                 let (entry, value) = (point.entry, model.value(hold.value, point.at)?);
                 let hold = VertexHold { entry, direction: hold.direction, value, blends: false };
                 supports.vertices.entry(vertex).or_default().push(hold);

@@ -45,6 +45,10 @@ impl Functions for CornerEnrichment {
         roles.extend((0..self.functions.len()).map(|i| Role { degree: degree(i), ..role }));
     }
 
+    fn pieces(&self) -> Option<&[usize]> {
+        Some(self.reach.pieces())
+    }
+
     fn list(&self, piece: usize, first: u32, local: &mut Local) {
         if self.reach.covers(piece) {
             (first..first + self.functions.len() as u32).for_each(|id| local.push_vector(id, self.components));

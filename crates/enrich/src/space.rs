@@ -2,6 +2,7 @@
 
 use crate::{Points, Polynomials, Samples};
 use pufem_mesh::{Domain, Matrix, Point};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// An unknown alive on a piece. Component `c` of its function is `weights[c]` times the sampled column `columns[c]`.
@@ -93,6 +94,10 @@ pub trait Functions: Send + Sync {
     fn demand(&self, piece: usize, demands: &mut Demands);
     /// Appends the columns of [`Self::list`]. Those of the base are already there.
     fn sample(&self, piece: usize, points: &Points, samples: &mut Samples);
+    /// The pieces where the family lives, unless that may be any.
+    fn pieces(&self) -> Option<&[usize]> {
+        None
+    }
     /// The family itself, if it is the finite element space.
     fn as_polynomials(&self) -> Option<&Polynomials> {
         None
@@ -107,13 +112,17 @@ pub struct Space {
     domain: Arc<Domain>,
     components: usize,
     families: Vec<(u32, Box<dyn Functions>)>,
+    /// The families that may live on any piece, and the others by piece, so that many corners cost no more each.
+    global: Vec<usize>,
+    local: FxHashMap<usize, Vec<usize>>,
     roles: Vec<Role>,
 }
 
 impl Space {
     /// The space of a base alone, for a field of one or two components.
     pub fn new(domain: Arc<Domain>, components: usize, base: impl Functions + 'static) -> Self {
-        let mut space = Self { domain, components, families: Vec::new(), roles: Vec::new() };
+        let (families, global, local, roles) = Default::default();
+        let mut space = Self { domain, components, families, global, local, roles };
         space.add(base);
         space
     }
@@ -122,7 +131,17 @@ impl Space {
     pub fn add(&mut self, family: impl Functions + 'static) {
         let first = self.roles.len() as u32;
         family.roles(&mut self.roles);
+        let index = self.families.len();
+        match family.pieces() {
+            Some(pieces) => pieces.iter().for_each(|&piece| self.local.entry(piece).or_default().push(index)),
+            None => self.global.push(index),
+        }
         self.families.push((first, Box::new(family)));
+    }
+
+    #[inline]
+    fn families_on(&self, piece: usize) -> impl Iterator<Item = &(u32, Box<dyn Functions>)> {
+        self.global.iter().chain(self.local.get(&piece).into_iter().flatten()).map(|&index| &self.families[index])
     }
 
     /// The domain.
@@ -169,19 +188,19 @@ impl Space {
     pub fn list(&self, piece: usize, local: &mut Local) {
         local.unknowns.clear();
         local.columns = 0;
-        self.families.iter().for_each(|(first, family)| family.list(piece, *first, local));
+        self.families_on(piece).for_each(|(first, family)| family.list(piece, *first, local));
     }
 
     /// What a piece's quadrature must respect.
     pub fn demands(&self, piece: usize) -> Demands {
         let mut demands = Demands::default();
-        self.families.iter().for_each(|(_, family)| family.demand(piece, &mut demands));
+        self.families_on(piece).for_each(|(_, family)| family.demand(piece, &mut demands));
         demands
     }
 
     /// The columns of [`Self::list`] at a piece's points.
     pub fn sample(&self, piece: usize, points: &Points, samples: &mut Samples) {
         samples.start(points.len());
-        self.families.iter().for_each(|(_, family)| family.sample(piece, points, samples));
+        self.families_on(piece).for_each(|(_, family)| family.sample(piece, points, samples));
     }
 }

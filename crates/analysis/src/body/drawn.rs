@@ -87,17 +87,26 @@ fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result
     })
 }
 
+/// The area inside a ring: that of its chords, and of the circular segments beside them.
+fn enclosed(ring: &[pufem_outline::Edge]) -> f64 {
+    let twice = |(edge, next): (&pufem_outline::Edge, &pufem_outline::Edge)| {
+        let (a, b) = (Point::from(edge.start), Point::from(next.start));
+        let segment = |center: Point| {
+            let angle = (a - center).perp(&(b - center)).atan2((a - center).dot(&(b - center)));
+            (a - center).norm_squared() * (angle - angle.sin())
+        };
+        a.perp(&b) + edge.center.map_or(0.0, |center| segment(center.into()))
+    };
+    ring.iter().zip(ring.iter().cycle().skip(1)).map(twice).sum::<f64>().abs() / 2.0
+}
+
 fn triangulated(problem: &Problem, drawing: &Drawing) -> Result<Mesh> {
     let settings = &problem.discretization;
     let quads = settings.cell == Some(CellShape::Quad);
     let size = settings.size.map(|size| if quads { 2.0 * size } else { size });
     if let Some(size) = settings.size {
-        // The chords' polygons give a rough area, and an equilateral triangle covers 0.43 size^2.
-        let area = |ring: &Vec<pufem_outline::Edge>| {
-            let starts = || ring.iter().map(|edge| Point::from(edge.start));
-            starts().zip(starts().cycle().skip(1)).map(|(a, b)| a.perp(&b)).sum::<f64>().abs() / 2.0
-        };
-        let area = area(&drawing.outline) - 1.6 * drawing.holes.iter().map(area).sum::<f64>();
+        // An equilateral triangle covers 0.43 size^2.
+        let area = enclosed(&drawing.outline) - drawing.holes.iter().map(|hole| enclosed(hole)).sum::<f64>();
         check_size("discretization.size", problem.physics, area / (0.43 * size * size), settings.order.unwrap_or(1))?;
     }
     let mesh = curved(drawing, drawing.triangulate(size, MAX_TRIANGLES)?)?;

@@ -1,5 +1,6 @@
 //! Telling the facets of a meshed curve from real corners.
 
+use pufem_assembly::Model;
 use pufem_mesh::{Mesh, Point};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,9 +13,9 @@ const COARSE: f64 = 52.0;
 /// What curved cells and rounded coordinates may add to an angle, in radians.
 const ROUNDED: f64 = 1e-3;
 
-/// The vertices where the boundary or an interface turns only because it is meshed; and the corners where such a curve
-/// ends, each with the angle in radians by which the last facet may miss the true tangent.
-pub(super) fn find(mesh: &Mesh) -> (FxHashSet<u32>, FxHashMap<u32, f64>) {
+/// Records the vertices where the boundary or an interface turns only because it is meshed, the corners where such a
+/// curve ends, and how far the true curve may be from its facets.
+pub(super) fn find(model: &mut Model, mesh: &Mesh) {
     // For each vertex, its neighbours along those lines and the unit tangents towards them.
     let mut links: FxHashMap<u32, Vec<(u32, Point)>> = FxHashMap::default();
     let region = |cell: usize| mesh.cells()[cell].region;
@@ -45,6 +46,12 @@ pub(super) fn find(mesh: &Mesh) -> (FxHashSet<u32>, FxHashMap<u32, f64>) {
         let turns = links.iter().filter(|link| facets.contains(&link.0)).map(|link| bend(link.0).0.to_radians());
         (vertex, turns.sum::<f64>() / 2.0 + ROUNDED)
     };
-    let ends = links.iter().filter(|(vertex, _)| !facets.contains(vertex)).map(miss).collect();
-    (facets, ends)
+    model.curve_ends = links.iter().filter(|(vertex, _)| !facets.contains(vertex)).map(miss).collect();
+    // An arc that turns by t lies t / 8 of its chord's length from it; twice that allows for uneven facets.
+    let gap = |&vertex: &u32| {
+        let lengths = links[&vertex].iter().map(|link| mesh.points()[link.0 as usize] - mesh.points()[vertex as usize]);
+        lengths.map(|chord| chord.norm()).fold(f64::INFINITY, f64::min) * bend(vertex).0.to_radians() / 4.0
+    };
+    model.facet_gap = facets.iter().map(gap).fold(0.0, f64::max);
+    model.facets = facets;
 }

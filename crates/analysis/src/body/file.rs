@@ -42,6 +42,13 @@ fn convert(
     layouts: &mut FxHashMap<(CellKind, bool), Option<NodalLayout>>,
 ) -> Option<Cell> {
     let mut corners = cell.nodes[..cell.kind.corners].to_vec();
+    let collapsed = (0..corners.len()).find(|&i| corners[i] == corners[(i + 1) % corners.len()]);
+    if let (4, 2, Some(side)) = (corners.len(), cell.kind.order, collapsed) {
+        // A quadratic quadrilateral with a collapsed side is the triangle of its other sides.
+        let nodes = [0, 4].into_iter().flat_map(|first| (1..4).map(move |i| cell.nodes[first + (side + i) % 4]));
+        let kind = CellKind { corners: 3, order: 2, complete: true };
+        return convert(&FileCell { kind, nodes: nodes.collect(), ..cell.clone() }, points, layouts);
+    }
     if cell.kind.order == 1 {
         // A quadrilateral that repeats a node is a triangle.
         corners.dedup();

@@ -3,6 +3,7 @@
 mod arcs;
 mod cover;
 mod cracks;
+mod doubts;
 mod drawn;
 mod facets;
 mod file;
@@ -17,6 +18,7 @@ use serde::Serialize;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use doubts::locking;
 pub(crate) use frame::check_size;
 
 /// Where a mesh comes from.
@@ -132,7 +134,8 @@ impl Body {
         let [low, high] = mesh.bounds();
         let mut model = Model::new(frame::moved(problem, origin), origin, (high - low).norm());
         if source == Source::File {
-            (model.facets, model.curve_ends) = facets::find(&mesh);
+            facets::find(&mut model, &mesh);
+            warnings.extend(doubts::seams(&model, &mesh));
         }
         let mut mesh = places::label(&mut model, mesh, source, &groups, &mut warnings)?;
         if let Some(cover) = cover {

@@ -6,7 +6,7 @@ use crate::error::refuse;
 use pufem_assembly::Model;
 use pufem_input::{Condition, Extent, Group, Place, Problem};
 use pufem_mesh::{Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
     // Abaqus names ignore case.
@@ -174,7 +174,7 @@ pub(super) fn label(
     let boundary = Boundary { sides: mesh.boundary().iter().filter_map(original).collect(), mesh: &mesh };
 
     let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
-    let mut all_points = Vec::new();
+    let (mut all_points, mut seen) = (Vec::new(), FxHashSet::default());
     for (k, entry) in model.problem.boundary.iter().enumerate() {
         let key = format!("boundary[{k}].on");
         for place in &entry.on {
@@ -200,9 +200,15 @@ pub(super) fn label(
                 refuse!("{key}: this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\"");
             }
             labels.extend(sides.into_iter().map(|side| (side, k as u32)));
-            all_points.extend(points.into_iter().map(|point| (point, k)));
+            let is_new = |point: &Point| seen.insert((point.map(f64::to_bits), k));
+            all_points.extend(points.into_iter().filter(is_new).map(|point| (point, k)));
         }
     }
+    let last: FxHashMap<Side, u32> = labels.iter().copied().collect();
+    let acting: FxHashSet<u32> = last.into_values().chain(all_points.iter().map(|point| point.1 as u32)).collect();
+    let mut idle: Vec<u32> = labels.iter().map(|label| label.1).filter(|k| *k != NONE && !acting.contains(k)).collect();
+    idle.dedup();
+    warnings.extend(idle.iter().map(|k| format!("boundary[{k}] has no effect, for later entries cover all its edges")));
     model.points = all_points;
     labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
     Ok(mesh)

@@ -42,6 +42,32 @@ pub(crate) fn face(model: &Model, mesh: &Mesh, side: Side) -> Face {
     face_with(model, mesh, side, tangent(model, mesh, side, 0.0))
 }
 
+/// Whether the field would be smooth at a vertex if a meshed curve were the true one: like conditions meet on the
+/// curve, or it ends at a right angle on a line of symmetry.
+fn is_made_by_facets(
+    model: &Model,
+    vertex: u32,
+    angle: f64,
+    law: &Law,
+    faces: [Face; 2],
+    tangents: [Point; 2],
+) -> bool {
+    let rolls =
+        |k: usize| matches!(faces[k], Face::Held(d) if tangents[k].dot(&Point::from(d)).abs() < Model::TYPED_ANGLE);
+    if model.facets.contains(&vertex) {
+        return (angle - PI).abs() > Model::TYPED_ANGLE && (faces[0] == faces[1] || (rolls(0) && rolls(1)));
+    }
+    let mirrors = match law {
+        Law::Conductor(k) => k.m12 == 0.0 && k.m11 == k.m22,
+        Law::Solid { .. } => rolls(0) || rolls(1),
+    };
+    mirrors
+        && model
+            .curve_ends
+            .get(&vertex)
+            .is_some_and(|doubt| (STRAIGHT..1.2 * doubt).contains(&(angle - FRAC_PI_2).abs()))
+}
+
 /// The corner whose fan starts with `first`, unless everything is smooth there.
 fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
     let (at, closed) = (mesh.segment(first)[0], mesh.across(first).is_some());
@@ -93,6 +119,11 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
         return None;
     }
     let faces = (!closed).then(|| [face_with(model, mesh, first, start), face_with(model, mesh, last, finish)]);
+    if let (Some(faces), [angle], [law]) = (faces, &ends[..], &laws[..])
+        && is_made_by_facets(model, mesh.ends(first)[0], *angle, law, faces, [start, finish])
+    {
+        return None;
+    }
     let sectors = ends.into_iter().zip(laws).map(|(end, law)| Sector { end, medium: law.medium() }).collect();
     Some(Corner { at, fan, wedge: Wedge { start: start.y.atan2(start.x), sectors, faces }, regions })
 }

@@ -1,0 +1,79 @@
+//! Warnings about a mesh or an order that is legal, but seldom what the user meant.
+
+use super::Body;
+use pufem_assembly::{Law, Model};
+use pufem_input::Method;
+use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// For each cell, the first cell of its connected part.
+fn parts(mesh: &Mesh) -> Vec<usize> {
+    let mut parts = vec![usize::MAX; mesh.cells().len()];
+    for first in 0..parts.len() {
+        let mut pending = vec![first];
+        while let Some(cell) = pending.pop() {
+            if parts[cell] == usize::MAX {
+                parts[cell] = first;
+                pending.extend(mesh.sides_of(cell).filter_map(|side| mesh.across(side)).map(Side::cell));
+            }
+        }
+    }
+    parts
+}
+
+/// A point where separate parts have a vertex each, or share one.
+fn contact(model: &Model, mesh: &Mesh) -> Option<Point> {
+    let mut first_at: FxHashMap<[i64; 2], Side> = FxHashMap::default();
+    let mut known = None;
+    mesh.boundary().iter().find_map(|&side| {
+        let at = mesh.segment(side)[0];
+        let other =
+            *first_at.entry(at.map(|c| (c / (Model::TYPED * model.size)).round() as i64).into()).or_insert(side);
+        let mut part = |side: Side| known.get_or_insert_with(|| parts(mesh))[side.cell()];
+        (other != side && part(other) != part(side)).then_some(at)
+    })
+}
+
+/// A vertex within the side of a cell that does not have it.
+fn hanging_node(mesh: &Mesh) -> Option<Point> {
+    mesh.boundary().iter().find_map(|&side| {
+        let ([a, b], next) = (mesh.segment(side), mesh.segment(mesh.boundary_after(side))[1]);
+        let slack = 1e-4 * (b - a).norm();
+        let within = (next - a).norm().min((next - b).norm()) > 100.0 * slack;
+        (within && distance_to_segment(next, a, b) <= slack).then_some(next)
+    })
+}
+
+/// Where the cells of a mesh file look joined and are not.
+pub(super) fn seams(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
+    let contact = contact(model, mesh).map(|at| {
+        format!(
+            "separate parts of the mesh touch at {}, and nothing passes between them; to join them, merge their \
+             nodes along an edge",
+            model.describe(at)
+        )
+    });
+    let hanging = hanging_node(mesh).map(|at| {
+        let place = model.describe(at);
+        format!("the mesh has a hanging node at {place}, which acts as a crack; make the cells share whole edges")
+    });
+    contact.into_iter().chain(hanging)
+}
+
+/// Why one solve at this order may lock, if it may.
+pub(crate) fn locking(Body { model, mesh, .. }: &Body, order: usize) -> Option<String> {
+    if model.components() == 1 || order > 3 || model.problem.discretization.method != Method::Fem {
+        return None;
+    }
+    // Lamé's ratio is 2 nu / (1 - 2 nu) in plane strain: these limits are nu = 0.45 and 0.499.
+    let limit = if order == 1 { 9.1 } else { 500.0 };
+    let cells = || 0..mesh.cells().len();
+    let law = |cell: usize| model.law(mesh.cells()[cell].region, mesh.geometry(cell).center());
+    if cells().any(|cell| matches!(law(cell), Ok(Law::Solid { lame, shear }) if lame > limit * shear)) {
+        return Some(format!("order {order} is too stiff for a nearly incompressible material; use order 4 or more"));
+    }
+    let outer: FxHashSet<u32> = mesh.boundary().iter().map(|&side| mesh.ends(side)[0]).collect();
+    let spans_body = |&cell: &usize| mesh.cells()[cell].vertices().iter().all(|vertex| outer.contains(vertex));
+    (order == 1 && 2 * cells().filter(spans_body).count() > cells().len())
+        .then(|| "order 1 is too stiff in bending where the body is one cell thick; use order 2 or more".into())
+}

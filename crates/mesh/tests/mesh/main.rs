@@ -1,0 +1,4 @@
+//! Shape functions and mesh operations, against their defining properties.
+
+mod bases;
+mod splits;
