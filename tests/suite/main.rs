@@ -1,6 +1,10 @@
 //! The programs, run as a user runs them.
 
+mod api;
+mod commands;
+mod examples;
 mod grids;
+mod lshape;
 mod meshes;
 mod quadrature;
 mod refusals;

@@ -20,7 +20,11 @@ pub fn command(arguments: &[&str]) -> Command {
 }
 
 pub fn pufem(arguments: &[&str]) -> Run {
-    let output = command(arguments).output().unwrap();
+    finish(command(arguments))
+}
+
+pub fn finish(mut command: Command) -> Run {
+    let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }

@@ -10,6 +10,7 @@ use pufem_assembly::Quadrature;
 use pufem_enrich::{NodalEnrichment, Reach, Space};
 use pufem_input::{CellShape, Family, Physics};
 use pufem_mesh::{Cell, Domain, MAX_ORDER, Marks, Mesh, Point};
+use rustc_hash::FxHashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -58,6 +59,23 @@ pub struct Run {
     pub enriched: Vec<[f64; 2]>,
     /// (exact energy - energy) / exact energy.
     pub energy_error: f64,
+}
+
+impl Run {
+    /// The coefficient of hat times r^(1/3) sin(t / 3) at each enriched vertex.
+    pub fn amplitudes(&self) -> &[f64] {
+        &self.solution.solved.field.coefficients[self.solution.stage.space.base_size()..]
+    }
+
+    /// Writes the solution's fields, and one that is 1 at the enriched vertices.
+    pub fn write_vtk(&self, path: &Path) -> Result<()> {
+        let mut grid = self.solution.grid()?;
+        let bits = |point: &[f64; 2]| point.map(|x| (x + 0.0).to_bits());
+        let enriched: FxHashSet<_> = self.enriched.iter().map(bits).collect();
+        let values = grid.points.iter().map(|point| f64::from(enriched.contains(&bits(point)))).collect();
+        grid.point_data.push(pufem_output::Field { name: "enriched_node".into(), components: 1, values });
+        Ok(pufem_output::write_vtk(path, &grid)?)
+    }
 }
 
 impl Settings {

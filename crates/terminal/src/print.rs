@@ -42,6 +42,6 @@ pub fn pairs(pairs: &[(&str, String)]) -> Result<()> {
 pub fn timings(seconds: &pufem_analysis::Seconds) -> String {
     let stages = [seconds.total, seconds.mesh, seconds.assembly, seconds.solve, seconds.post];
     let [total, mesh, assembly, solve, post] =
-        stages.map(|time| format!("{time:.0$}", if seconds.total < 0.1 { 4 } else { 2 }));
+        stages.map(|time| format!("{time:.0$}", if seconds.total < 1.0 { 4 } else { 2 }));
     format!("{total} (mesh {mesh}, assembly {assembly}, solve {solve}, post {post})")
 }

@@ -1,5 +1,6 @@
 //! The `pufem` program.
 
+mod example;
 mod integrate;
 mod mesh;
 mod overrides;
@@ -16,7 +17,10 @@ use std::process::ExitCode;
 
 /// Heat conduction, elasticity and fracture in two dimensions, with the singularities built in.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "To start:  pufem example bracket > part.json && pufem solve part.json --plot part.svg"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -30,6 +34,10 @@ enum Command {
     Solve(solve::Arguments),
     /// Count the cells and list the groups of a mesh or problem file
     Mesh(mesh::Arguments),
+    /// List the built-in problem files, or print one
+    Example(example::Arguments),
+    /// Print the JSON Schema of the problem file
+    Schema,
     /// Print the points and weights of a quadrature rule
     Rule(rule::Arguments),
     /// Integrate a formula over a shape
@@ -43,6 +51,8 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
+        Command::Example(arguments) => example::run(&arguments),
+        Command::Schema => print::out(format_args!("{:#}\n", pufem_input::schema())).map(|()| ExitCode::SUCCESS),
         Command::Rule(arguments) => rule::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),

@@ -44,6 +44,10 @@ fn divisions_for(edges: &[Edge; 4], size: f64) -> [usize; 2] {
 impl Overrides {
     /// Reads the file and applies the flags. A flag also displaces the keys that would defeat it.
     pub fn load(&self) -> Result<Problem> {
+        if pufem_input::is_mesh_file(&self.file) {
+            let cure = r#"name it in a problem file, as "geometry": {"mesh": "FILE"}; `pufem mesh` lists its groups"#;
+            return Err(self.blame(Error::Input(format!("a mesh alone has no materials or loads; {cure}"))));
+        }
         let mut problem = pufem_input::read_problem(&self.file, &self.set)?;
         let settings = &mut problem.discretization;
         settings.order = self.order.or(settings.order);

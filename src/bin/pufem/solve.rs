@@ -41,7 +41,7 @@ pub fn run(Arguments { input, vtk, plot, matrix, json }: &Arguments) -> Result<E
     let report = &solution.report;
     // The numbers go first, so that a full disk does not lose them.
     progress.aside(|| {
-        let printed = if *json { print::json(report) } else { tables::print(&problem, report) };
+        let printed = if *json { print::json(report) } else { tables::print(&problem, &solution) };
         report.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
         printed
     })?;

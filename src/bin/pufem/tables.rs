@@ -2,12 +2,14 @@
 
 use crate::print;
 use pufem::Result;
-use pufem_analysis::{Corner, Report};
+use pufem_analysis::{Corner, Report, Solution};
 use pufem_input::{Physics, Place, Problem};
 use pufem_output::{Entry, Table, number};
 
 /// A number below this fraction of its companions is round-off.
-const ROUND_OFF: f64 = 1e-11;
+const ROUND_OFF: f64 = 1e-10;
+/// The tolerance does not cover gradients and stresses, so they get no more digits than this.
+const SLOPE_DIGITS: usize = 6;
 /// The table of corners stops after this many, the sharpest.
 const MAX_CORNERS: usize = 20;
 
@@ -65,8 +67,7 @@ fn probes(report: &Report, elastic: bool) -> Table {
     let values = Format::new(report, report.probes.iter().flat_map(|probe| probe.value.as_slice()));
     for probe in &report.probes {
         let slopes = probe.gradient.iter().flatten().chain(probe.stress.iter().flatten()).chain(&probe.von_mises);
-        // The tolerance does not cover derivatives, so they get fewer digits.
-        let format = Format { digits: values.digits.min(6), ..Format::new(report, slopes.clone()) };
+        let format = Format { digits: values.digits.min(SLOPE_DIGITS), ..Format::new(report, slopes.clone()) };
         let row = coordinates(probe.at).into_iter().chain(probe.value.as_slice().iter().map(|&u| values.entry(u)));
         table.push(row.chain(slopes.map(|&slope| format.entry(slope))));
     }
@@ -113,16 +114,19 @@ fn singular_modes(corner: &Corner) -> impl Iterator<Item = usize> {
     (0..corner.exponents.len()).filter(|&k| corner.exponents[k] < 1.0 - 1e-6)
 }
 
-fn corners(report: &Report, singular: &[&Corner]) -> Table {
+fn corners(solution: &Solution, singular: &[&Corner]) -> Table {
     let mut table = Table::new("Singular corners", ["x", "y", "angle", "exponent", "intensity"]);
+    let digits = Format::new(&solution.report, []).digits;
     for corner in singular {
-        let format = Format::new(report, corner.intensities.iter().flatten());
         for k in singular_modes(corner) {
             let exponent = match corner.exponents_imag[k] {
                 0.0 => number(corner.exponents[k], 6),
                 imaginary => format!("{} {imaginary:+.6}i", number(corner.exponents[k], 6)),
             };
-            let intensity = corner.intensities[k].map(|intensity| format.entry(intensity));
+            let noise = ROUND_OFF * solution.typical_intensity(corner.exponents[k]);
+            let show =
+                |value: f64| if value.abs() <= noise { "0 (round-off)".into() } else { Entry::Number(value, digits) };
+            let intensity = corner.intensities[k].map(show);
             table.push(coordinates(corner.at).into_iter().chain([
                 corner.angle.into(),
                 exponent.into(),
@@ -133,14 +137,14 @@ fn corners(report: &Report, singular: &[&Corner]) -> Table {
     table
 }
 
-pub fn print(problem: &Problem, report: &Report) -> Result<()> {
-    let elastic = problem.physics != Physics::Diffusion;
+pub fn print(problem: &Problem, solution: &Solution) -> Result<()> {
+    let (report, elastic) = (&solution.report, problem.physics != Physics::Diffusion);
     let singular: Vec<&Corner> = report.corners.iter().filter(|c| singular_modes(c).next().is_some()).collect();
     let tables = [
         (report.probes.len(), probes(report, elastic)),
         (report.reactions.len(), reactions(problem, report, elastic)),
         (report.tips.len(), tips(report)),
-        (singular.len(), corners(report, &singular[..singular.len().min(MAX_CORNERS)])),
+        (singular.len(), corners(solution, &singular[..singular.len().min(MAX_CORNERS)])),
     ];
     print::pairs(&summary(report))?;
     let mut text: String = tables.iter().filter(|(rows, _)| *rows > 0).map(|(_, table)| format!("\n{table}")).collect();
