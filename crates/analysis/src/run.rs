@@ -10,7 +10,7 @@ use pufem_input::Problem;
 use std::time::Instant;
 
 /// The tolerance of an outline that names neither an order nor a tolerance.
-const DEFAULT_TOLERANCE: f64 = 1e-6;
+pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// The accuracy of the integrals in a single solve.
 pub(crate) const QUADRATURE_TOLERANCE: f64 = 1e-13;
 /// Refinement stops at this many unknowns, or at four times those of the first solve.

@@ -183,6 +183,16 @@ impl<'a> Stager<'a> {
         focus.filter(|focus| focus.size > SMALLEST_CELL * self.body.model.size)
     }
 
+    fn warn_of_splitting(&mut self, foci: &[Focus]) {
+        let mut places: Vec<String> = foci.iter().take(3).map(|focus| self.body.model.describe(focus.at)).collect();
+        places.extend((foci.len() > 3).then(|| format!("{} more points", foci.len() - 3)));
+        self.warnings.push(format!(
+            "cells of the given mesh were split around {}, to make room for the singular functions; a mesh stays as it \
+             is when each tip and corner is about three cell diameters from any other feature",
+            places.join(" and ")
+        ));
+    }
+
     /// The space of an order on a mesh, whose cells are split where a corner has no room.
     pub fn stage(&mut self, mut mesh: Arc<Mesh>, order: usize) -> Result<Stage> {
         let model = &self.body.model;
@@ -209,6 +219,9 @@ impl<'a> Stager<'a> {
                 );
             }
             if !foci.is_empty() && attempts_left > 0 {
+                if self.body.source != Source::Triangulated && Arc::ptr_eq(&mesh, &self.body.mesh) {
+                    self.warn_of_splitting(&foci);
+                }
                 mesh = Arc::new(mesh.refined(usize::MAX, |_, cell| foci.iter().any(|focus| focus.splits(cell))));
                 continue;
             }

@@ -4,8 +4,8 @@ use crate::edge_terms::{EdgeTerms, is_strong};
 use crate::{Model, Result};
 use pufem_enrich::Space;
 use pufem_input::Condition;
-use pufem_mesh::{EdgeProjection, Matrix, Point, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
+use pufem_mesh::{EdgeProjection, Mark, Matrix, Mesh, Point, SNAP, Side};
 use std::collections::BTreeMap;
 
 /// One entry's demand on a vertex.
@@ -41,6 +41,12 @@ pub(crate) fn held_inverse(holds: &[VertexHold]) -> (Matrix, Option<Point>) {
     let first = holds[0].direction;
     let mean = holds.iter().map(|hold| hold.direction * hold.direction.dot(&first).signum()).sum::<Point>().normalize();
     (mean * mean.transpose() / mean.dot(&(gram * mean)), Some(mean))
+}
+
+/// Whether a crack's face meets the start (0) or the end (1) of a boundary side.
+fn is_mouth(mesh: &Mesh, side: Side, end: usize) -> bool {
+    let is_face = |side| matches!(mesh.mark(side), Some(Mark::Crack { .. }));
+    !is_face(side) && is_face(if end == 0 { mesh.boundary_before(side) } else { mesh.boundary_after(side) })
 }
 
 impl Supports {
@@ -93,7 +99,16 @@ impl Supports {
         let (holds, projection) = (Model::holds(condition, normal), EdgeProjection::get());
         let mut terms = vec![Point::zeros(); polynomials.order() - 1];
         for hold in &holds {
-            let ends = [model.limit(hold.value, start, center - start)?, model.limit(hold.value, end, center - end)?];
+            let mut ends =
+                [model.limit(hold.value, start, center - start)?, model.limit(hold.value, end, center - end)?];
+            for k in (0..2).filter(|&k| is_mouth(domain.pieces(), side, k)) {
+                // A crack that misses a vertex by less than SNAP is moved onto it, but the jump of the data is not.
+                let beyond = |steps: f64| host.on_side(index, (k as f64 - steps * 100.0 * SNAP).abs()).0;
+                let [near, far] = [model.value(hold.value, beyond(1.0))?, model.value(hold.value, beyond(2.0))?];
+                if (far - near).abs() < 1e-3 * (near - ends[k]).abs() {
+                    ends[k] = 2.0 * near - far;
+                }
+            }
             for (k, value) in ends.into_iter().enumerate() {
                 let copy = domain.copies(side.cell()).vertices[(index + k) % host.shape.corners()];
                 let on_facet = model.facets.contains(&domain.pieces().ends(side)[k]);

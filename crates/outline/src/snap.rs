@@ -42,7 +42,7 @@ pub fn nearest(candidates: impl Iterator<Item = Point>, point: Point, reach: f64
     near.min_by(|&a, &b| distance(a, point).total_cmp(&distance(b, point)))
 }
 
-/// Moves each crack end that just misses a boundary or another crack onto it.
+/// Moves each crack end that just misses a boundary, another crack or a region onto it.
 pub fn join_cracks(paths: &mut [Path], scale: &Scale) {
     for k in 0..paths.len() {
         let Part::Crack(_) = paths[k].part else { continue };
@@ -52,10 +52,15 @@ pub fn join_cracks(paths: &mut [Path], scale: &Scale) {
             // The tip of a tiny crack is close to everything, and still a tip.
             let reach = (REACH * scale.size).min(0.01 * own.length());
             let mut targets = Vec::new();
-            for path in paths.iter().filter(|path| !matches!(path.part, Part::Region(_))) {
+            let is_region = |path: &&Path| matches!(path.part, Part::Region(_));
+            for path in paths.iter().filter(|path| !is_region(path)) {
                 let others =
                     path.curves.iter().enumerate().filter(|&(s, _)| path.part != paths[k].part || s != segment);
                 targets.extend(others.map(|(_, curve)| *curve).filter(|curve| curve.distance(end) <= reach));
+            }
+            if targets.is_empty() {
+                let interfaces = paths.iter().filter(is_region).flat_map(|path| &path.curves);
+                targets.extend(interfaces.filter(|curve| curve.distance(end) <= reach));
             }
             // An end that is on one line may still just miss another, or a corner.
             targets.retain(|curve| curve.distance(end) > scale.tolerance);

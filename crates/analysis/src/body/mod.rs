@@ -19,6 +19,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use doubts::locking;
+pub(crate) use cracks::interfaces;
 pub(crate) use frame::check_size;
 
 /// Where a mesh comes from.

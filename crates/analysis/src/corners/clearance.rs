@@ -2,7 +2,7 @@
 
 use pufem_assembly::Model;
 use pufem_enrich::Corner;
-use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
+use pufem_mesh::{Mark, Mesh, Point, Side, distance_to_segment};
 use rustc_hash::FxHashSet;
 
 /// A curved face counts as the corner's own until it strays this many radians from its tangent.
@@ -17,6 +17,8 @@ pub(crate) struct Obstacles<'a> {
     interfaces: Vec<Side>,
     /// Things this near are at the apex itself.
     coincident: f64,
+    /// What [`STRAYED`] is for a crack, whose slight kinks add up.
+    crack_strayed: f64,
 }
 
 impl<'a> Obstacles<'a> {
@@ -29,6 +31,7 @@ impl<'a> Obstacles<'a> {
             firsts: corners.iter().map(|corner| corner.fan[0]).collect(),
             interfaces: candidates.filter(|&s| mesh.across(s).is_some_and(|twin| region(twin) < region(s))).collect(),
             coincident: pufem_mesh::SNAP * model.size,
+            crack_strayed: 3.0 * super::detect::slight_kink(model),
         }
     }
 
@@ -44,7 +47,9 @@ impl<'a> Obstacles<'a> {
                 own.insert(side);
                 let far = mesh.segment(side)[usize::from(forward)] - at;
                 let next = if forward { mesh.boundary_after(side) } else { mesh.boundary_before(side) };
-                let strays = ray.perp(&far).abs() > STRAYED * ray.dot(&far) + self.coincident;
+                let limit =
+                    if matches!(mesh.mark(side), Some(Mark::Crack { .. })) { self.crack_strayed } else { STRAYED };
+                let strays = ray.perp(&far).abs() > limit * ray.dot(&far) + self.coincident;
                 if strays || own.contains(&next) || self.firsts.contains(if forward { &next } else { &side }) {
                     distances.push(far.norm());
                     break;

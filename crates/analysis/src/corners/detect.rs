@@ -1,7 +1,9 @@
 //! Finding the vertices where the boundary turns, the condition changes or materials meet.
 
+use crate::run::DEFAULT_TOLERANCE;
 use pufem_assembly::{Law, Model};
 use pufem_enrich::Corner;
+use pufem_input::Geometry;
 use pufem_mesh::{Mark, Mesh, Point, Side};
 use pufem_wedge::{Face, Sector, Wedge};
 use rustc_hash::FxHashSet;
@@ -9,6 +11,15 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// A turn below this is no corner.
 const STRAIGHT: f64 = 1e-6;
+
+/// The largest turn of a crack, in radians, that is no corner. Leaving it unenriched changes K by a small multiple of
+/// its square, which is kept below the accuracy that the problem asks for.
+pub(super) fn slight_kink(model: &Model) -> f64 {
+    let problem = &model.problem;
+    let order = problem.discretization.order.or(matches!(problem.geometry, Geometry::Mesh(_)).then_some(2));
+    let accuracy = problem.tolerance.or(order.map(|order| 0.1_f64.powi(order as i32 + 1))).unwrap_or(DEFAULT_TOLERANCE);
+    (2.0 * accuracy.sqrt()).clamp(STRAIGHT, 0.05)
+}
 
 /// The unit tangent of a side at its start (`t` = 0) or its end (1).
 fn tangent(model: &Model, mesh: &Mesh, side: Side, t: f64) -> Point {
@@ -99,8 +110,14 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
         }
         ends.push(end);
     }
+    let straight = match [first, last].map(|side| mesh.mark(side)) {
+        [Some(Mark::Crack { crack, .. }), Some(Mark::Crack { crack: other, .. })] if crack == other => {
+            slight_kink(model)
+        }
+        _ => STRAIGHT,
+    };
     let is_straight =
-        |angle: f64| (angle - PI).abs() <= STRAIGHT + rounding || model.facets.contains(&mesh.ends(first)[0]);
+        |angle: f64| (angle - PI).abs() <= straight + rounding || model.facets.contains(&mesh.ends(first)[0]);
     let pressure = |side: Side| match mesh.mark(side) {
         Some(Mark::Crack { crack, .. }) => model.problem.cracks[crack as usize].pressure.as_ref().map(|p| p.text()),
         _ => None,
