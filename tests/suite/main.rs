@@ -2,8 +2,10 @@
 
 mod api;
 mod commands;
+mod cracks;
 mod examples;
 mod grids;
+mod growth;
 mod lshape;
 mod meshes;
 mod quadrature;

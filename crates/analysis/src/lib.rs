@@ -8,6 +8,7 @@ mod body;
 mod corners;
 mod error;
 mod estimate;
+mod growth;
 pub mod lshape;
 mod norms;
 mod probes;
@@ -19,5 +20,6 @@ mod view;
 
 pub use body::{GroupSummary, MeshSummary, Meshed};
 pub use error::{Error, Result};
+pub use growth::{Grower, History, Step, Stop};
 pub use report::{Corner, Norms, Probe, Reaction, Report, Seconds, Tip, Value};
 pub use run::{Progress, Solution, solve};

@@ -4,8 +4,8 @@ use crate::edge_terms::{EdgeTerms, is_strong};
 use crate::{Model, Result};
 use pufem_enrich::Space;
 use pufem_input::Condition;
-use rustc_hash::{FxHashMap, FxHashSet};
 use pufem_mesh::{EdgeProjection, Mark, Matrix, Mesh, Point, SNAP, Side};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// One entry's demand on a vertex.

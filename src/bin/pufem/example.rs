@@ -21,6 +21,7 @@ const EXAMPLES: &[(&str, &str)] = embed![
     "cook",
     "edge_crack",
     "slanted_crack",
+    "fatigue",
 ];
 
 #[derive(clap::Args)]

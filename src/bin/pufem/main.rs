@@ -1,6 +1,7 @@
 //! The `pufem` program.
 
 mod example;
+mod grow;
 mod integrate;
 mod mesh;
 mod overrides;
@@ -32,6 +33,8 @@ struct Arguments {
 enum Command {
     /// Solve a problem file
     Solve(solve::Arguments),
+    /// Grow the cracks of a problem file, and find their fatigue life
+    Grow(grow::Arguments),
     /// Count the cells and list the groups of a mesh or problem file
     Mesh(mesh::Arguments),
     /// List the built-in problem files, or print one
@@ -50,6 +53,7 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
     arguments.threads.start()?;
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Grow(arguments) => grow::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
         Command::Schema => print::out(format_args!("{:#}\n", pufem_input::schema())).map(|()| ExitCode::SUCCESS),

@@ -18,8 +18,8 @@ use serde::Serialize;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use doubts::locking;
 pub(crate) use cracks::interfaces;
+pub(crate) use doubts::locking;
 pub(crate) use frame::check_size;
 
 /// Where a mesh comes from.
