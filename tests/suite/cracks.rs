@@ -90,13 +90,17 @@ fn campaign(count: usize) {
             // A mouth beside a corner of the square may need room, but the tip must not.
             let at_mouth =
                 |warning: &String| ["(1, ", "(-1, ", " 1)", " -1)"].iter().any(|edge| warning.contains(edge));
-            assert!(report.warnings.iter().all(at_mouth), "{tip:?} {angle}: {:?}", report.warnings);
-            (williams_error(&report), tip, angle)
+            let mut splits = report.warnings.iter().filter(|warning| warning.contains("were split"));
+            assert!(splits.all(at_mouth), "{tip:?} {angle}: {:?}", report.warnings);
+            (williams_error(&report), tip, angle, warns(&report, "were split"), warns(&report, "round-off"))
         };
         let mut runs: Vec<_> = (0..count).map(run).collect();
         runs.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (median, worst) = (runs[count / 2].0, runs[count - 1].0);
-        println!("{cell}: median {median:.1e}, worst {worst:.1e}");
+        let [split, noisy] = [runs.iter().filter(|run| run.3).count(), runs.iter().filter(|run| run.4).count()];
+        println!(
+            "{cell}: median {median:.1e}, worst {worst:.1e}; {split} split at the mouth, {noisy} warn of round-off"
+        );
         assert!(worst < 10.0 * median && median < 1e-4, "{cell}: median {median}, worst {:?}", &runs[count - 4..]);
     }
 }

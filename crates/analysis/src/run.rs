@@ -10,7 +10,7 @@ use pufem_input::Problem;
 use std::time::Instant;
 
 /// The tolerance of an outline that names neither an order nor a tolerance.
-pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
+const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// The accuracy of the integrals in a single solve.
 pub(crate) const QUADRATURE_TOLERANCE: f64 = 1e-13;
 /// Refinement stops at this many unknowns, or at four times those of the first solve.
@@ -170,6 +170,13 @@ impl Run<'_> {
     }
 }
 
+/// The relative error that a problem asks for: its tolerance, or what its order usually gives.
+pub(crate) fn expected_accuracy(problem: &Problem) -> f64 {
+    let order =
+        problem.discretization.order.or(matches!(problem.geometry, pufem_input::Geometry::Mesh(_)).then_some(2));
+    problem.tolerance.or(order.map(|order| 0.1_f64.powi(order as i32 + 1))).unwrap_or(DEFAULT_TOLERANCE)
+}
+
 /// Solves a problem. `progress` hears of each linear solve before it starts.
 pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution> {
     let mut watch = Stopwatch::start();
@@ -191,7 +198,9 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total);
     let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
-    let noisy = (tolerance.is_none() && solved.unsettled > 1e-10 * solved.energy.abs().max(1e6 * solved.round_off))
+    // Slivers and kinks of cracks bring nearly redundant functions, which settle only far below the error of the mesh.
+    let harmless = if problem.cracks.is_empty() { 1e-10 } else { (1e-3 * expected_accuracy(problem)).max(1e-10) };
+    let noisy = (tolerance.is_none() && solved.unsettled > harmless * solved.energy.abs().max(1e6 * solved.round_off))
         .then(|| {
             "the matrix is nearly singular, and round-off may have spoilt the result; check the supports".to_owned()
         });

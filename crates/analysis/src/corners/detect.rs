@@ -1,9 +1,8 @@
 //! Finding the vertices where the boundary turns, the condition changes or materials meet.
 
-use crate::run::DEFAULT_TOLERANCE;
+use crate::run::expected_accuracy;
 use pufem_assembly::{Law, Model};
 use pufem_enrich::Corner;
-use pufem_input::Geometry;
 use pufem_mesh::{Mark, Mesh, Point, Side};
 use pufem_wedge::{Face, Sector, Wedge};
 use rustc_hash::FxHashSet;
@@ -15,10 +14,7 @@ const STRAIGHT: f64 = 1e-6;
 /// The largest turn of a crack, in radians, that is no corner. Leaving it unenriched changes K by a small multiple of
 /// its square, which is kept below the accuracy that the problem asks for.
 pub(super) fn slight_kink(model: &Model) -> f64 {
-    let problem = &model.problem;
-    let order = problem.discretization.order.or(matches!(problem.geometry, Geometry::Mesh(_)).then_some(2));
-    let accuracy = problem.tolerance.or(order.map(|order| 0.1_f64.powi(order as i32 + 1))).unwrap_or(DEFAULT_TOLERANCE);
-    (2.0 * accuracy.sqrt()).clamp(STRAIGHT, 0.05)
+    (2.0 * expected_accuracy(&model.problem).sqrt()).clamp(STRAIGHT, 0.05)
 }
 
 /// The unit tangent of a side at its start (`t` = 0) or its end (1).
