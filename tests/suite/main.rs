@@ -8,6 +8,7 @@ mod grids;
 mod growth;
 mod lshape;
 mod meshes;
+mod joints;
 mod quadrature;
 mod refusals;
 mod solve;

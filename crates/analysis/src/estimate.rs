@@ -122,7 +122,8 @@ fn load_errors(model: &Model, stage: &Stage, quadrature: &Quadrature) -> Result<
 
 /// The sites whose intensities the tolerance covers: the tips, and the sharpest corners.
 fn covered(model: &Model, sites: &[Site]) -> [Vec<usize>; 2] {
-    let (tips, corners): (Vec<usize>, Vec<usize>) = (0..sites.len()).partition(|&k| sites[k].is_tip(model));
+    let (tips, corners): (Vec<usize>, Vec<usize>) =
+        (0..sites.len()).filter(|&k| !sites[k].in_band).partition(|&k| sites[k].is_tip(model));
     let sharpest = sites.iter().map(Site::exponent).fold(1.0, f64::min);
     [tips, corners.into_iter().filter(|&k| sites[k].is_singular() && sites[k].exponent() <= sharpest + 1e-6).collect()]
 }

@@ -29,6 +29,8 @@ pub struct Report {
     pub corners: Vec<Corner>,
     /// The crack tips of an elastic body.
     pub tips: Vec<Tip>,
+    /// One for each joint.
+    pub joints: Vec<Joint>,
     /// Where the time went.
     pub seconds: Seconds,
 }
@@ -128,6 +130,28 @@ pub struct Tip {
     pub g: f64,
     /// The direction of the largest hoop stress, in degrees anticlockwise from axis 1.
     pub kink_angle: f64,
+}
+
+/// What a joint does along its path.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Joint {
+    /// Points of the path that lie in the body, in its order.
+    pub stations: Vec<Station>,
+}
+
+/// A point of a joint. The normal points to the left of the path. Vectors are given along the normal, then along the path.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Station {
+    /// The point.
+    pub at: [f64; 2],
+    /// The length of the path up to it.
+    pub distance: f64,
+    /// The field on the left less that on the right: the jump in temperature, or the opening and the sliding.
+    pub opening: Value,
+    /// k du/dn, or the normal and the shear stress.
+    pub traction: Value,
 }
 
 /// Wall-clock seconds, summed over all solves.

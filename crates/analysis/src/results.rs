@@ -3,7 +3,7 @@
 use crate::body::Body;
 use crate::corners::{Site, intensities, is_slit};
 use crate::stage::Stage;
-use crate::{Corner, Reaction, Report, Result, Tip, Value, norms, probes};
+use crate::{Corner, Reaction, Report, Result, Tip, Value, joints, norms, probes};
 use pufem_assembly::{Law, Model, Solved};
 use pufem_mesh::{Mark, Point};
 
@@ -22,6 +22,7 @@ pub(crate) fn report(
     let mut report =
         Report { dofs: stage.space.size(), order: stage.order, energy: solved.energy, ..Report::default() };
     report.probes = probes::read(model, stage, &solved.field, &mut report.warnings)?;
+    report.joints = joints::read(model, stage, &solved.field, &mut report.warnings)?;
     let holds = |k: &usize| !Model::holds(&model.problem.boundary[*k].condition, Point::x()).is_empty();
     let reaction = |k: usize| Reaction { boundary: k, value: Value::new(solved.reactions[k], model.components()) };
     report.reactions = (0..model.problem.boundary.len()).filter(holds).map(reaction).collect();
@@ -38,9 +39,15 @@ pub(crate) fn report(
             None => intensities(model, &stage.space, site, &[&solved.field], tolerance)?.and_then(|mut all| all.pop()),
         };
         let place = model.describe(site.corner.at);
+        if site.in_band && site.is_singular() {
+            report.warnings.push(format!(
+                "the corner or tip at {place} lies in a joint's band, so it has no intensities or K; to get them, narrow \
+                 the band by \"width\" or \"cutoff\""
+            ));
+        }
         match values {
             Some(values) if site.is_tip(model) => report.tips.push(tip(model, site, &values)?),
-            None if site.is_tip(model) => {
+            None if site.is_tip(model) && !site.in_band => {
                 report
                     .warnings
                     .push(format!("the mesh is too coarse around the tip at {place} to give its K; refine it"));

@@ -1,9 +1,9 @@
 //! From a mesh to a space: cuts the cracks, analyses the corners, makes room around them and enriches.
 
-use crate::Result;
 use crate::body::{Body, Source};
 use crate::corners::{self, Obstacles, Site, is_slit};
 use crate::error::refuse;
+use crate::{Result, joints};
 use pufem_assembly::Model;
 use pufem_enrich::{Corner, CornerEnrichment, ImprovedManifold, Polynomials, Reach, Space};
 use pufem_input::{Enrichment, Method, Neighbours, Radial};
@@ -131,8 +131,15 @@ impl<'a> Stager<'a> {
             let (_, wedge, expansion) = &self.known[recall(&self.known, corner)?];
             let (corner, clearance) = (Corner { wedge: wedge.clone(), ..corner.clone() }, obstacles.clearance(corner));
             let doubt = model.curve_ends.get(&mesh.ends(corner.fan[0])[0]).copied().unwrap_or(0.0);
-            let mut site =
-                Site { corner, expansion: expansion.clone()?, doubt, clearance, radii: [0.0; 2], reach: None };
+            let mut site = Site {
+                corner,
+                expansion: expansion.clone()?,
+                doubt,
+                clearance,
+                radii: [0.0; 2],
+                in_band: false,
+                reach: None,
+            };
             site.radii = match model.problem.discretization.enrichment {
                 Enrichment::Radius(radius) => [radius, 1.5 * radius],
                 _ => [0.3, 0.8].map(|share| share * clearance.min(widest)),
@@ -201,6 +208,8 @@ impl<'a> Stager<'a> {
         for attempts_left in (0..12).rev() {
             let domain = self.domain(&mesh)?;
             let mut sites = self.sites(&domain);
+            let courses = joints::courses(model, &domain)?;
+            let clear_of_bands = joints::make_room(model, &courses, &domain, &mut sites);
             let enrich = |site: &mut Site| {
                 let functions = self.functions(site, &domain, order)?;
                 let reach = Reach::new(domain.clone(), site.corner.clone(), site.radii);
@@ -209,7 +218,7 @@ impl<'a> Stager<'a> {
                 Some(functions)
             };
             let functions: Vec<Option<Functions>> = sites.par_iter_mut().map(enrich).collect();
-            let foci: Vec<Focus> = sites.iter().filter_map(|site| self.room_for(site, &domain)).collect();
+            let foci: Vec<Focus> = sites.iter().filter_map(|site| self.room_for(site, &domain)).chain(clear_of_bands).collect();
             if let Some(focus) = foci.first().filter(|_| self.body.source == Source::Cover) {
                 refuse!(
                     "discretization: the cover is too coarse for the crack tip at {}, which is near another feature; \
@@ -226,6 +235,7 @@ impl<'a> Stager<'a> {
                 continue;
             }
             let mut space = base(model, &domain, order)?;
+            joints::enrich(model, &mut space, courses)?;
             for (site, functions) in sites.iter_mut().zip(functions) {
                 site.reach = site.reach.take().filter(|reach| reach.surrounds_apex());
                 let (Some(reach), Some(functions)) = (site.reach.clone(), functions) else { continue };

@@ -6,7 +6,7 @@ use crate::{Law, Model, Quadrature, Result, Sampler, rigid_motions};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::{Matrix3, Vector3};
-use pufem_enrich::{Local, Space};
+use pufem_enrich::{Layer, Local, Samples, Space};
 use pufem_mesh::Point;
 
 /// Matrices are symmetric, by columns, and empty when they are zero.
@@ -40,6 +40,7 @@ pub(crate) struct Inertia {
 pub(crate) struct Scratch {
     pub element: Element,
     pub sampler: Sampler,
+    layer: Layer,
     fluxes: Vec<f64>,
     /// The products of columns, for the component pairs xx, yy and yx.
     blocks: [Vec<f64>; 3],
@@ -174,9 +175,9 @@ impl Integrator<'_> {
         Ok(true)
     }
 
-    /// Integrates by quadrature: each block is one product of the gradients with the weighted fluxes.
+    /// Integrates by quadrature: the bulk, and then each joint as a further layer.
     fn sampled(&self, piece: usize, scratch: &mut Scratch) -> Result<()> {
-        let Scratch { element, sampler, fluxes, blocks } = scratch;
+        let Scratch { element, sampler, layer, fluxes, blocks } = scratch;
         sampler.piece(self.space, &self.quadrature, piece);
         let (points, samples, n) = (&sampler.points, &sampler.samples, sampler.points.len());
         let region = self.space.domain().pieces().cells()[piece].region;
@@ -184,13 +185,38 @@ impl Integrator<'_> {
             Some(law) => vec![law],
             None => (0..n).map(|i| self.model.law(region, points.position(i))).collect::<Result<_>>()?,
         };
+        self.multiply(samples, &points.weights, &laws, fluxes, blocks);
+        for joint in self.space.joints_on(piece) {
+            sampler.layer(self.space, joint, layer);
+            let weights: Vec<f64> = points.weights.iter().zip(&layer.factors).map(|(w, factor)| w * factor).collect();
+            let mut more = blocks.clone();
+            self.multiply(&layer.samples, &weights, &laws, fluxes, &mut more);
+            blocks.iter_mut().flatten().zip(more.iter().flatten()).for_each(|(entry, more)| *entry += more);
+        }
+        element.inertia = self.with_inertia.then(|| Box::new(self.inertia(&element.local, sampler)));
+        if self.model.has_source() {
+            element.add_load(self.model, sampler, &sampler.data(self.model, |_, at| self.model.source(at))?);
+        }
+        Ok(())
+    }
+
+    /// Sets each block to one product of the gradients with the weighted fluxes. There is one law, or one per point.
+    fn multiply(
+        &self,
+        samples: &Samples,
+        weights: &[f64],
+        laws: &[Law],
+        fluxes: &mut Vec<f64>,
+        blocks: &mut [Vec<f64>; 3],
+    ) {
+        let n = weights.len();
         if fluxes.len() < 2 * n * samples.columns() {
             fluxes.resize(2 * n * samples.columns(), 0.0);
         }
         let mut weighted: [Vec<f64>; 4] = std::array::from_fn(|_| vec![0.0; n]);
         for (block, (a, b)) in blocks.iter_mut().zip(BLOCKS).take(2 * self.space.components() - 1) {
             let uniform = laws[0].block(a, b);
-            for (i, weight) in points.weights.iter().enumerate() {
+            for (i, weight) in weights.iter().enumerate() {
                 let entries = laws.get(i).map_or(uniform, |law| law.block(a, b)) * *weight;
                 weighted.iter_mut().zip(entries.iter()).for_each(|(list, entry)| list[i] = *entry);
             }
@@ -208,11 +234,6 @@ impl Integrator<'_> {
             );
             inner_products(&samples.data()[n..], fluxes, [3 * n, 2 * n], 2 * n, a == b, block);
         }
-        element.inertia = self.with_inertia.then(|| Box::new(self.inertia(&element.local, sampler)));
-        if self.model.has_source() {
-            element.add_load(self.model, sampler, &sampler.data(self.model, |_, at| self.model.source(at))?);
-        }
-        Ok(())
     }
 
     fn inertia(&self, local: &Local, sampler: &Sampler) -> Inertia {

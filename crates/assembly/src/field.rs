@@ -2,7 +2,7 @@
 
 use crate::{Model, Quadrature, Result, rigid_motions};
 use nalgebra::Vector3;
-use pufem_enrich::{Local, Points, Samples, Space, State};
+use pufem_enrich::{Layer, Local, Points, Samples, Space, State};
 use pufem_mesh::{Matrix, Point, Side};
 
 /// A space's functions at a batch of points of one piece, in buffers that are reused.
@@ -40,6 +40,12 @@ impl Sampler {
         self.sample(space, piece);
     }
 
+    /// The share of one of the piece's joints in the sampled functions.
+    pub(crate) fn layer(&self, space: &Space, joint: usize, layer: &mut Layer) {
+        let joints = space.joints().expect("the piece has a joint");
+        joints.layer(space, self.piece, joint, &self.points, &self.samples, layer);
+    }
+
     /// Data at each point, from its index and position. Data may be infinite at a singular corner, so where a point
     /// rounds onto one, a failure counts as zero.
     pub fn data<T: Default>(&self, model: &Model, at: impl Fn(usize, Point) -> Result<T>) -> Result<Vec<T>> {
@@ -73,6 +79,17 @@ impl Field {
             }
         }
         states
+    }
+
+    /// A joint's opening at the sampler's points, and the part of the gradient that [`Self::states`] leaves to it.
+    pub fn layer(&self, space: &Space, sampler: &Sampler, joint: usize) -> Vec<State> {
+        if space.joints_on(sampler.piece).all(|other| other != joint) {
+            return vec![State::default(); sampler.points.len()];
+        }
+        let (mut local, mut layer) = Default::default();
+        space.list(sampler.piece, &mut local);
+        sampler.layer(space, joint, &mut layer);
+        layer.samples.field(&local, |id| self.coefficients[id])
     }
 
     /// The share of the field that the space's base does not carry.

@@ -4,6 +4,7 @@
 //! elements, and `solution` refines the answer and measures it.
 
 mod affine;
+mod banded;
 mod condense;
 mod edge_terms;
 mod element;

@@ -4,9 +4,11 @@
 //! A box is halved until rho is decent, and then gets the degree that its rho calls for. A triangle with a singular
 //! vertex is a box too, by Duffy's map, with a radial rule made for powers of r.
 
-use pufem_enrich::{Demands, Points, Singularity};
+use crate::banded::{Axis, Banded};
+use pufem_enrich::{BandView, Demands, Points, Singularity};
 use pufem_mesh::{Domain, Geometry, Matrix, Point, Shape, Side, cross};
 use pufem_quad::{Rule, gauss_legendre, mixed_power_radial, triangle};
+use std::sync::Arc;
 
 /// The settings of all integrals of one solve.
 #[derive(Clone, Debug)]
@@ -121,6 +123,7 @@ struct Job<'a> {
     piece: usize,
     geometry: Geometry<'a>,
     singular: &'a [Singularity],
+    bands: &'a [Arc<BandView>],
     /// The functions' degree along the sides of the piece, and in any direction.
     degrees: [usize; 2],
     extra: usize,
@@ -147,7 +150,17 @@ impl<'a> Job<'a> {
             if geometry.is_curved() { (geometry.degree(rules.tolerance) + 1).saturating_sub(along).max(2) } else { 0 };
         let extra = rules.extra_degree + curve.max(inverse);
         let degrees = [along, demands.total_degree];
-        Self { rules, domain, piece, geometry, singular: &demands.singular, degrees, extra, points }
+        Self {
+            rules,
+            domain,
+            piece,
+            geometry,
+            singular: &demands.singular,
+            bands: &demands.bands,
+            degrees,
+            extra,
+            points,
+        }
     }
 
     fn apex_exponent(&self, corner: usize) -> Option<f64> {
@@ -191,6 +204,9 @@ impl<'a> Job<'a> {
             return self.split(&Patch { corner, triangle, exponent: Some(exponent) }, [[0.0, 1.0]; 2], 0);
         }
         let rho = (0..3).map(|i| self.rho(0, [from(i)[0], from(i)[1]], false)).fold(f64::INFINITY, f64::min);
+        if rho >= DECENT && !self.bands.is_empty() {
+            return self.split(&Patch { corner: 0, triangle: Some(vertices), exponent: None }, [[0.0, 1.0]; 2], 0);
+        }
         if rho >= DECENT {
             let chosen = self.rules.triangle.as_ref().filter(|_| self.singular.is_empty());
             let rule = chosen.unwrap_or_else(|| triangle(self.rules.degree(self.degrees[1], self.extra, rho)));
@@ -235,6 +251,10 @@ impl<'a> Job<'a> {
         let collapsed = usize::from(patch.triangle.is_some());
         let along = self.rules.degree(self.degrees[collapsed], self.extra, rho[0]);
         let across_degree = self.degrees[usize::from(patch.triangle.is_some() && patch.exponent.is_none())];
+        if !self.bands.is_empty() {
+            let degrees = [along + collapsed, self.rules.degree(across_degree, self.extra, rho[1])];
+            return self.banded_box(patch, [u, v], degrees, radial);
+        }
         let across =
             angular.map_or_else(|| gauss(self.rules.degree(across_degree, self.extra, rho[1])), gauss_legendre);
         // With the area's r, gradients multiply to r^(2 lambda - 1), r^lambda or r.
@@ -252,6 +272,29 @@ impl<'a> Job<'a> {
         self.add_area(patch.corner, &steps, &weights);
     }
 
+    fn banded<'b>(&self, corner: usize, step: &'b dyn Fn(f64, f64) -> Point) -> Banded<'b>
+    where
+        'a: 'b,
+    {
+        Banded { bands: self.bands, geometry: self.geometry, corner, step, tolerance: self.rules.tolerance }
+    }
+
+    /// Integrates a box that bands run through. `exponent` is the lowest at its singular apex, if it has one.
+    fn banded_box(&mut self, patch: &Patch, [u, v]: [[f64; 2]; 2], degrees: [usize; 2], exponent: Option<f64>) {
+        let radial = exponent.map(|lambda| {
+            let rules = self.rules;
+            move |degree| rules.radial_rule((2.0 * lambda - 1.0).min(1.0), degree)
+        });
+        let outer = Axis { range: u, degree: degrees[0], radial: radial.as_ref().map(|rule| rule as _) };
+        // In a triangle the crossings move with the rays, which the total degree has allowed for.
+        let sweep = if patch.triangle.is_some() && self.geometry.is_affine() { 0 } else { 2 * self.degrees[0] + 1 };
+        let inner = Axis { range: v, degree: degrees[1], radial: None };
+        let nodes = self.banded(patch.corner, &|u, v| patch.at(u, v).0).area(&outer, &inner, sweep);
+        let (steps, weights): (Vec<Point>, Vec<f64>) =
+            nodes.into_iter().map(|(u, v, weight)| (patch.at(u, v).0, weight * patch.at(u, v).1)).unzip();
+        self.add_area(patch.corner, &steps, &weights);
+    }
+
     /// Integrates the stretch `t` of the side from one corner to another.
     fn line(&mut self, [from, to]: [usize; 2], t: [f64; 2], halvings: usize) {
         let shape = self.geometry.shape;
@@ -265,13 +308,15 @@ impl<'a> Job<'a> {
         }
         // Sides are few, so their data get degrees to spare.
         let degree = self.rules.degree(self.degrees[0], self.extra + 12, rho);
-        let radial = radial.map(|lambda| self.rules.radial_rule((lambda - 1.0).min(0.0), degree));
-        let rule = radial.as_ref().unwrap_or_else(|| gauss(degree));
-        let steps: Vec<Point> = rule.points.iter().map(|s| direction * (t[0] + s[0] * (t[1] - t[0]))).collect();
+        let rules = self.rules;
+        let radial = radial.map(|lambda| move |degree| rules.radial_rule((lambda - 1.0).min(0.0), degree));
+        let axis = Axis { range: t, degree, radial: radial.as_ref().map(|rule| rule as _) };
+        let nodes = self.banded(from, &|t, _| direction * t).line(&axis);
+        let steps: Vec<Point> = nodes.iter().map(|(t, _)| direction * *t).collect();
         let forward = if shape.next(from) == to { direction } else { -direction };
         self.points.add(self.domain, self.piece, from, &steps, |i, jacobian| {
             let tangent = jacobian * forward;
-            (rule.weights[i] * (t[1] - t[0]) * tangent.norm(), Some(Point::new(tangent.y, -tangent.x).normalize()))
+            (nodes[i].1 * tangent.norm(), Some(Point::new(tangent.y, -tangent.x).normalize()))
         });
     }
 }

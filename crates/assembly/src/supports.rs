@@ -27,6 +27,8 @@ pub(crate) struct Supports {
     /// For the first unknown of a pair, the direction that it takes. The second is a quarter turn further.
     pub frames: FxHashMap<u32, Point>,
     pub vertices: BTreeMap<u32, Vec<VertexHold>>,
+    /// The holds on the joints' functions, by function.
+    openings: BTreeMap<usize, Vec<VertexHold>>,
     /// Where prescribed values disagree.
     pub jumps: Vec<Point>,
 }
@@ -72,6 +74,9 @@ impl Supports {
             }
         }
         supports.hold_vertices(space);
+        for (function, holds) in std::mem::take(&mut supports.openings) {
+            supports.fix(space, function, held_inverse(&holds).1, Point::zeros());
+        }
         Ok(supports)
     }
 
@@ -122,6 +127,12 @@ impl Supports {
                 let bulge = hold.direction * (value - ends[0] - t * (ends[1] - ends[0]));
                 terms.iter_mut().zip(&projection.weights).for_each(|(term, weights)| *term += bulge * weights[i]);
             }
+        }
+        // The polynomials alone carry the prescribed value, so a joint cannot open along a held direction there.
+        for first in space.joints().iter().flat_map(|joints| joints.on_side(space, side.cell(), index)) {
+            let blends = matches!(condition, Condition::Normal(_)) && !model.facets.is_empty();
+            let closed = holds.iter().map(|hold| VertexHold { entry, direction: hold.direction, value: 0.0, blends });
+            closed.for_each(|hold| self.openings.entry(first / space.components()).or_default().push(hold));
         }
         for ((function, sign), term) in polynomials.side_functions(side.cell(), index).zip(terms) {
             match holds[..] {

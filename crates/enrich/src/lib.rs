@@ -3,6 +3,7 @@
 //! A [`Space`] is a base and any number of further [`Functions`]. For a piece of the domain it says which unknowns
 //! are alive there, what the quadrature must respect, and the values and gradients at a batch of [`Points`].
 
+mod joint;
 mod manifold;
 mod nodal;
 mod points;
@@ -13,6 +14,7 @@ mod samples;
 mod singular;
 mod space;
 
+pub use joint::{BandRule, BandView, Course, Joint, JointEnrichment, Kernel, Layer, Misplaced, Profile};
 pub use manifold::ImprovedManifold;
 pub use nodal::NodalEnrichment;
 pub use points::Points;

@@ -1,6 +1,6 @@
 //! What every space offers, and their sum.
 
-use crate::{Points, Polynomials, Samples};
+use crate::{BandView, JointEnrichment, Points, Polynomials, Samples};
 use pufem_mesh::{Domain, Matrix, Point};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -82,6 +82,8 @@ pub struct Demands {
     pub total_degree: usize,
     /// The singular points on or near the piece.
     pub singular: Vec<Singularity>,
+    /// The joints' bands that run through it, with their break lines.
+    pub bands: Vec<Arc<BandView>>,
 }
 
 /// A family of functions.
@@ -100,6 +102,10 @@ pub trait Functions: Send + Sync {
     }
     /// The family itself, if it is the finite element space.
     fn as_polynomials(&self) -> Option<&Polynomials> {
+        None
+    }
+    /// The family itself, if it is that of the joints.
+    fn as_joints(&self) -> Option<&JointEnrichment> {
         None
     }
 }
@@ -182,6 +188,17 @@ impl Space {
     #[inline]
     pub fn polynomials(&self) -> Option<&Polynomials> {
         self.families[0].1.as_polynomials()
+    }
+
+    /// The joints' family, if there is one.
+    #[inline]
+    pub fn joints(&self) -> Option<&JointEnrichment> {
+        self.families.get(1)?.1.as_joints()
+    }
+
+    /// The joints that open on a piece.
+    pub fn joints_on(&self, piece: usize) -> impl Iterator<Item = usize> + '_ {
+        self.joints().into_iter().flat_map(move |joints| joints.joints_on(piece))
     }
 
     /// The unknowns alive on a piece.

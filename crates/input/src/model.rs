@@ -174,6 +174,20 @@ pub struct Joint {
     pub kernel: Kernel,
     /// Where the kernel is truncated, in widths.
     pub cutoff: Option<f64>,
+    /// How its band is integrated.
+    pub quadrature: JointQuadrature,
+}
+
+/// How a joint's band is integrated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum JointQuadrature {
+    /// Cells are cut along the band.
+    #[default]
+    Cut,
+    /// Cells are halved where the kernel is seen to vary.
+    Adaptive,
+    /// This many Gauss points each way in each cell.
+    Gauss(usize),
 }
 
 /// The shape of a joint's regularised delta function.

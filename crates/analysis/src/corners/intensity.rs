@@ -31,6 +31,9 @@ pub(crate) fn intensities(
     fields: &[&Field],
     tolerance: f64,
 ) -> Result<Option<Vec<Vec<f64>>>> {
+    if site.in_band || site.corner.fan.iter().any(|side| space.joints_on(side.cell()).next().is_some()) {
+        return Ok(None);
+    }
     let own;
     let reach = match &site.reach {
         Some(reach) if reach.surrounds_apex() => &**reach,
@@ -122,7 +125,10 @@ impl Work<'_> {
         let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
         let region = mesh.cells()[piece].region;
         let same_law = self.model.constant_law(region) == Some(self.laws[self.reach.sector(piece)]);
-        let has_area_terms = !self.reach.is_full(piece) || self.model.has_source() || !same_law;
+        let has_area_terms = !self.reach.is_full(piece)
+            || self.model.has_source()
+            || !same_law
+            || self.space.joints_on(piece).next().is_some();
         let parts =
             mesh.sides_of(piece).filter(|&side| self.has_terms(side)).map(Some).chain(has_area_terms.then_some(None));
         for side in parts {
@@ -136,7 +142,10 @@ impl Work<'_> {
                     fields.iter().map(|f| f.states(self.model, self.space, sampler)).collect();
                 match side {
                     Some(side) => self.add_side(side, ray, sampler, &states, sums)?,
-                    None => self.add_area(piece, ray, sampler, &states, sums)?,
+                    None => {
+                        self.add_area(piece, ray, sampler, &states, sums)?;
+                        self.add_joints(piece, sampler, fields, sums);
+                    }
                 }
             }
         }
@@ -165,6 +174,21 @@ impl Work<'_> {
             None => quadrature.piece(self.space.domain(), piece, &demands, &mut sampler.points),
         }
         sampler.sample(self.space, piece);
+    }
+
+    /// The term q s0(v) : grad(u) for the part of the gradient that lies in joints, and makes no stress in the bulk.
+    fn add_joints(&self, piece: usize, sampler: &Sampler, fields: &[&Field], sums: &mut [Vec<f64>]) {
+        for joint in self.space.joints_on(piece) {
+            let (law, duals) = (self.laws[self.reach.sector(piece)], Duals::new(self, None, 0.0).at(piece, sampler));
+            for (field, sums) in fields.iter().zip(sums.iter_mut()) {
+                let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
+                let states = field.layer(self.space, sampler, joint);
+                for ((((q, _), weight), u), duals) in weights.zip(states).zip(duals.chunks(self.duals.len())) {
+                    let flux = law.flux(&u.gradient) * (q * weight);
+                    sums.iter_mut().zip(duals).for_each(|(sum, v)| *sum += flux.dot(&v.gradient));
+                }
+            }
+        }
     }
 
     fn add_area(

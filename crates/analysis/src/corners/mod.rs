@@ -32,6 +32,8 @@ pub(crate) struct Site {
     pub clearance: f64,
     /// The weight is 1 up to the first radius, and 0 beyond the second.
     pub radii: [f64; 2],
+    /// It lies in a joint's band, where its expansion does not hold.
+    pub in_band: bool,
     /// The reach of its functions, if it is enriched.
     pub reach: Option<Arc<Reach>>,
 }

@@ -3,10 +3,11 @@
 //! Every piece gets the same lattice, whose edges are then halved where they need it. That choice depends on the edge
 //! alone, so the tiles of neighbouring pieces match, and a warped picture has no gaps.
 
-use pufem_enrich::Space;
+use pufem_enrich::{BandView, Space};
 use pufem_mesh::{Geometry, NONE, Point, Shape, distance_to_segment};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// A coarse mesh of high order gets about this many lattice points, so that it looks smooth.
 const SMOOTH_POINTS: f64 = 20_000.0;
@@ -14,6 +15,10 @@ const SMOOTH_POINTS: f64 = 20_000.0;
 const HALVINGS: u32 = 16;
 /// The bulge, over its length, that an edge may hide: about four degrees of arc.
 pub(super) const BULGE: f64 = 0.009;
+
+/// The share of a joint's opening that an edge may span, unless it is shorter than the given share of the body.
+const BAND_RISE: f64 = 0.15;
+const FINEST_IN_BAND: f64 = 2e-3;
 
 /// A point of the reference cell in whole steps, so that equal points are equal.
 pub(super) type Spot = [u32; 2];
@@ -33,6 +38,7 @@ pub(super) struct Tiling {
     poles: Vec<Pole>,
     /// The longest edge, over its distance from a pole.
     grading: f64,
+    body_size: f64,
 }
 
 /// The tiles of one piece.
@@ -61,7 +67,7 @@ impl Tiling {
         poles.dedup_by_key(|pole| pole.at);
         // A pole costs about 100 / grading^2 points.
         let grading = (100.0 * poles.len() as f64 / budget as f64).sqrt().clamp(0.23, 2.0);
-        Self { divisions: wanted.min(affordable(budget as f64)).max(1.0) as u32, poles, grading }
+        Self { divisions: wanted.min(affordable(budget as f64)).max(1.0) as u32, poles, grading, body_size }
     }
 
     /// The steps along a side of the reference cell.
@@ -90,11 +96,11 @@ impl Tiling {
         self.poles.iter().find(|pole| (pole.at - at).norm() < 1e-3 * pole.finest).map(|pole| pole.finest)
     }
 
-    pub fn tiles(&self, piece: Geometry) -> Tiles {
+    pub fn tiles(&self, piece: Geometry, bands: &[Arc<BandView>]) -> Tiles {
         let range = 2.0 * piece.diameter() * (1.0 + 1.0 / (self.grading * f64::from(self.divisions)));
         let poles = self.poles.iter().filter(|pole| (pole.at - piece.center()).norm() < range).copied().collect();
         let mut splitter =
-            Splitter { tiling: self, piece, poles, numbers: FxHashMap::default(), tiles: Tiles::default() };
+            Splitter { tiling: self, piece, poles, bands, numbers: FxHashMap::default(), tiles: Tiles::default() };
         let n = self.divisions;
         for (i, j) in (0..n).flat_map(|j| (0..n).map(move |i| (i, j))) {
             let [a, b, c, d] = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]].map(|at| at.map(|k| k << HALVINGS));
@@ -117,6 +123,7 @@ struct Splitter<'a> {
     tiling: &'a Tiling,
     piece: Geometry<'a>,
     poles: Vec<Pole>,
+    bands: &'a [Arc<BandView>],
     numbers: FxHashMap<Spot, u32>,
     tiles: Tiles,
 }
@@ -129,7 +136,7 @@ impl Splitter<'_> {
 
     /// The middle of an edge, if it must be halved.
     fn middle(&self, from: Spot, to: Spot) -> Option<Spot> {
-        let is_plain = self.poles.is_empty() && !self.piece.is_curved();
+        let is_plain = self.poles.is_empty() && self.bands.is_empty() && !self.piece.is_curved();
         if is_plain || (0..2).any(|k| (from[k] + to[k]) % 2 == 1) {
             return None;
         }
@@ -142,7 +149,8 @@ impl Splitter<'_> {
         let span = (0..self.piece.shape.corners()).find_map(|side| Some(first(side)?.abs_diff(last(side)?)));
         let bulges =
             span.is_some_and(|span| span > self.tiling.steps() / 32) && distance_to_segment(m, a, b) > BULGE * length;
-        (bulges || self.poles.iter().any(is_steep)).then_some(middle)
+        let opens = length > FINEST_IN_BAND * self.tiling.body_size && self.bands.iter().any(|band| band.rise(a, m) + band.rise(m, b) > BAND_RISE);
+        (bulges || opens || self.poles.iter().any(is_steep)).then_some(middle)
     }
 
     fn keep(&mut self, corners: &[Spot]) {

@@ -4,7 +4,7 @@ use super::kind::{Kind, choice, field, number_that, positive, record, whole};
 use super::loads::only_if_elastic;
 use super::shapes::path;
 use crate::limits::{DIVISIONS, GROWTH_STEPS, ORDER};
-use crate::{CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, Kernel, Method, Neighbours, Radial};
+use crate::{CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours, Radial};
 
 const METHODS: &[(&str, Method)] = &[("fem", Method::Fem), ("nmm", Method::Nmm), ("inmm", Method::Inmm)];
 const CELLS: &[(&str, CellShape)] = &[("triangle", CellShape::Triangle), ("quad", CellShape::Quad)];
@@ -61,7 +61,15 @@ pub fn joint() -> Kind<Joint> {
         width: positive(), "The kernel's width rho.";
         kernel: choice(KERNELS).or_else(|| Kernel::Laplace), "The kernel's shape. Default \"laplace\".";
         cutoff: positive().optional(), "Where the kernel is truncated, in widths. Default 20 for \"laplace\".";
+        quadrature: joint_quadrature().or_default(), "How the band is integrated. Only the default, \"cut\", is accurate.";
     })
+}
+
+fn joint_quadrature() -> Kind<JointQuadrature> {
+    let gauss = record!({
+        gauss: whole(2, 64), "The number of Gauss points each way in each cell.";
+    } |_node| Ok(JointQuadrature::Gauss(gauss)));
+    choice(&[("cut", JointQuadrature::Cut), ("adaptive", JointQuadrature::Adaptive)]).or(gauss)
 }
 
 pub fn growth() -> Kind<Growth> {

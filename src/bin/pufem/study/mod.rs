@@ -1,5 +1,6 @@
 //! `pufem study`: the papers' studies, as tables, CSV and SVG.
 
+mod joint;
 mod quadrature;
 
 use crate::print;
@@ -13,6 +14,8 @@ use std::process::ExitCode;
 enum Study {
     /// Rules for vertex singularities, and simplex strategies on a phase-field profile
     Quadrature,
+    /// The butt joint against mesh, kernel and quadrature, and the kernels' transforms
+    Joint,
 }
 
 #[derive(clap::Args)]
@@ -29,6 +32,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(name.get_name()));
     let report = Paths::study(&folder)?;
     match arguments.name {
+        Study::Joint => joint::run(&report)?,
         Study::Quadrature => quadrature::run(&report)?,
     }
     print::note(format_args!("wrote the CSV and SVG files to {}", folder.display()));
