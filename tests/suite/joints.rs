@@ -59,7 +59,8 @@ fn the_butt_joint_is_exact_for_every_kernel_width_and_stiffness() {
     let cases = [(90.0, 1e-4, 0.021), (60.0, 1e-4, 1e-5), (60.0, 1e4, 0.021), (35.0, 1.0, 0.004)];
     for (k, (kernel, _)) in KERNELS.into_iter().enumerate() {
         for (c, (degrees, stiffness, width)) in cases.into_iter().enumerate() {
-            let problem = butt_joint(degrees, joint(Value::Null, stiffness, width, kernel), meshes[(k + c) % 2].clone());
+            let problem =
+                butt_joint(degrees, joint(Value::Null, stiffness, width, kernel), meshes[(k + c) % 2].clone());
             let (report, (sin, cos), give) = (solve(problem), f64::to_radians(degrees).sin_cos(), 1e-4 / stiffness);
             let end = [2e-4 + give * sin * (2.0 - sin * sin), give * sin * sin * cos];
             assert_close(report.probes[0].value.as_slice(), &end, 1e-8);
@@ -96,7 +97,11 @@ fn random_lines_through_distorted_cells_pass_the_patch_test() {
         let (stiffness, width) = (10f64.powf(4.0 * random.f64() - 2.0), 10f64.powf(5.0 * random.f64() - 4.5));
         let cell = ["quad", "triangle"][case / 4 % 2];
         let mesh = json!({"order": 1 + case % 3, "cell": cell, "divisions": [3, 2]});
-        assert_uniform(uniform_flow(&outline, json!([joint(path, stiffness, width, KERNELS[case % 4].0)]), mesh), -sin, 1e-7);
+        assert_uniform(
+            uniform_flow(&outline, json!([joint(path, stiffness, width, KERNELS[case % 4].0)]), mesh),
+            -sin,
+            1e-7,
+        );
     }
 }
 
@@ -117,7 +122,11 @@ fn bands_follow_curved_cells_and_stop_at_holes() {
     // The second all but touches the rim.
     for (x, width) in [(0.2, 1e-3), (0.93, 0.05)] {
         let half = f64::sqrt(1.0 - x * x);
-        assert_uniform(with(&ring, json!({"joints": [joint(json!([[x, half], [x, -half]]), 2.0, width, "bell")]})), 1.0, 1e-5);
+        assert_uniform(
+            with(&ring, json!({"joints": [joint(json!([[x, half], [x, -half]]), 2.0, width, "bell")]})),
+            1.0,
+            1e-5,
+        );
     }
     // Heat circles the ring, driven through one radial joint by nothing: a joint that the flux runs along stays shut.
     let radial = |width: f64| with(&ring, json!({"joints": [joint(json!([[0.5, 0], [1, 0]]), 2.0, width, "hat")]}));
@@ -130,13 +139,18 @@ fn kinks_keep_a_flux_along_their_bisectors() {
     let zigzag = json!([[0.3, 1], [-0.2, 0.5], [0.3, 0], [0.2, -0.1], [0.5, -0.4], [-0.1, -1]]);
     for (width, kernel, cell) in [(1e-4, "laplace", "quad"), (0.06, "hat", "triangle"), (0.01, "gauss", "quad")] {
         let mesh = json!({"order": 2, "cell": cell, "divisions": [3, 3]});
-        assert_uniform(uniform_flow(&SQUARE, json!([joint(zigzag.clone(), 0.3, width, kernel)]), mesh), 0.5f64.sqrt(), 1e-8);
+        assert_uniform(
+            uniform_flow(&SQUARE, json!([joint(zigzag.clone(), 0.3, width, kernel)]), mesh),
+            0.5f64.sqrt(),
+            1e-8,
+        );
     }
 }
 
 #[test]
 fn a_loop_adds_its_resistance_to_a_pipe() {
-    let polygon: Vec<[f64; 2]> = (0..=48).map(|k| (TAU * f64::from(k) / 48.0).sin_cos()).map(|(s, c)| [0.7 * c, 0.7 * s]).collect();
+    let polygon: Vec<[f64; 2]> =
+        (0..=48).map(|k| (TAU * f64::from(k) / 48.0).sin_cos()).map(|(s, c)| [0.7 * c, 0.7 * s]).collect();
     let circle = |radius: f64, name: &str| json!({"circle": {"center": [0, 0], "radius": radius, "name": name}});
     for width in [1e-4, 0.1] {
         let report = solve(json!({"physics": "diffusion",
@@ -150,13 +164,19 @@ fn a_loop_adds_its_resistance_to_a_pipe() {
 #[test]
 fn crossing_joints_part_the_body_in_four() {
     // u = X(x) Y(y), where X is x plus the hat's step over the stiffness.
-    let profile = |t: &str| format!("({t} + 2 * if({t} < 0.1, max(0, 1 + ({t} - 0.1) / 0.01)^2 / 2, 1 - max(0, 1 - ({t} - 0.1) / 0.01)^2 / 2))");
+    let profile = |t: &str| {
+        format!(
+            "({t} + 2 * if({t} < 0.1, max(0, 1 + ({t} - 0.1) / 0.01)^2 / 2, 1 - max(0, 1 - ({t} - 0.1) / 0.01)^2 / 2))"
+        )
+    };
     let (x, y) = (profile("x"), profile("y"));
     let fluxes = [format!("-{x}"), y.clone(), x, format!("-{y}")];
-    let boundary: Vec<Value> = (0..4).map(|k| json!({"on": edge(SQUARE[k], SQUARE[(k + 1) % 4]), "flux": fluxes[k]})).collect();
+    let boundary: Vec<Value> =
+        (0..4).map(|k| json!({"on": edge(SQUARE[k], SQUARE[(k + 1) % 4]), "flux": fluxes[k]})).collect();
     let joints = [json!([[0.1, 1], [0.1, -1]]), json!([[-1, 0.1], [1, 0.1]])].map(|path| joint(path, 0.5, 0.01, "hat"));
     let problem = uniform_flow(&SQUARE, json!(joints), json!({"order": 2, "cell": "triangle", "divisions": [3, 3]}));
-    let report = solve(with(&problem, json!({"boundary": boundary, "probes": [[0.2, 0.2], [0, 0.2], [0, 0], [0.2, 0]]})));
+    let report =
+        solve(with(&problem, json!({"boundary": boundary, "probes": [[0.2, 0.2], [0, 0.2], [0, 0], [0.2, 0]]})));
     for (probe, gradient) in report.probes.iter().zip([[2.2, 2.2], [2.2, 0.0], [0.0, 0.0], [0.0, 2.2]]) {
         assert!(probe.gradient.unwrap().iter().zip(gradient).all(|(a, b)| (a - b).abs() < 1e-8), "{probe:?}");
     }
@@ -168,7 +188,8 @@ fn a_tolerance_is_met_across_a_contact_conductance() {
     let (stiffness, b) = (3.0, PI / 6.0);
     let exact = format!("cos(pi * y) * (sinh(pi * x) + {b} * sign(x) * cosh(pi * x))");
     let ends = [edge(SQUARE[1], SQUARE[2]), edge(SQUARE[3], SQUARE[0])];
-    let report = solve(json!({"physics": "diffusion", "geometry": {"outline": SQUARE}, "material": {"conductivity": 5},
+    let report =
+        solve(json!({"physics": "diffusion", "geometry": {"outline": SQUARE}, "material": {"conductivity": 5},
         "boundary": [{"on": ends, "value": exact}], "tolerance": 1e-6, "probes": [[0.3, 0]],
         "joints": [joint(json!([[0, 1], [0, -1]]), stiffness, 1e-7, "bell")]}));
     assert!(report.converged && report.warnings.is_empty(), "{:?}", report.warnings);
@@ -186,7 +207,8 @@ fn held_edges_stay_exact_where_a_joint_meets_them() {
     let problem = json!({"physics": "plane_strain", "geometry": {"outline": corners}, "material": {"young": 1, "poisson": 0.25},
         "joints": [joint(json!([turned([0.1, 1.0]), turned([0.1, -1.0])]), 0.2, 0.01, "laplace")],
         "discretization": {"order": 3, "divisions": [3, 2]}, "probes": [turned([1.0, 0.3]), turned([0.12, 1.0])]});
-    let boundary = |held: Value| json!({"boundary": [held, {"on": side(3), "value": [0, 0]}, {"on": side(1), "pressure": -1.2}]});
+    let boundary =
+        |held: Value| json!({"boundary": [held, {"on": side(3), "value": [0, 0]}, {"on": side(1), "pressure": -1.2}]});
     // Between rollers the modulus is 1.2, in the bulk and in the joint.
     let rolling = solve(with(&problem, boundary(json!({"on": [side(0), side(2)], "normal": 0}))));
     assert_close(rolling.probes[0].value.as_slice(), &turned([7.0, 0.0]), 1e-9);
@@ -200,7 +222,8 @@ fn held_edges_stay_exact_where_a_joint_meets_them() {
 fn a_soft_joint_that_ends_inside_is_a_slit() {
     let path = json!([[0.1, 1], [0.1, 0.05]]);
     let problem = uniform_flow(&SQUARE, json!([joint(path.clone(), 1e-7, 1e-4, "bell")]), json!({"order": 3}));
-    let (soft, slit) = (solve(problem.clone()), solve(with(&problem, json!({"joints": [], "cracks": [{"path": path}]}))));
+    let (soft, slit) =
+        (solve(problem.clone()), solve(with(&problem, json!({"joints": [], "cracks": [{"path": path}]}))));
     assert_close(&[soft.energy], &[slit.energy], 5e-4);
     assert!(has_warning(&soft, "ends inside the body"));
 }
@@ -208,10 +231,12 @@ fn a_soft_joint_that_ends_inside_is_a_slit() {
 #[test]
 fn k_beside_a_joint_matches_the_energy_released() {
     let plate = |tip: f64, discretization: &Value| {
-        solve(json!({"physics": "plane_stress", "geometry": {"outline": SQUARE}, "material": {"young": 1, "poisson": 0.3},
+        solve(
+            json!({"physics": "plane_stress", "geometry": {"outline": SQUARE}, "material": {"young": 1, "poisson": 0.3},
             "boundary": [{"on": [edge(SQUARE[0], SQUARE[1]), edge(SQUARE[2], SQUARE[3])], "pressure": -1}],
             "cracks": [{"path": [[-1, 0.03], [tip, 0.03]]}], "discretization": discretization,
-            "joints": [joint(json!([[-0.7, -1], [0.1, 1]]), 2.0, 1e-3, "bell")]}))
+            "joints": [joint(json!([[-0.7, -1], [0.1, 1]]), 2.0, 1e-3, "bell")]}),
+        )
     };
     for discretization in [json!({"order": 4}), json!({"order": 4, "divisions": [5, 5]})] {
         let [before, at, after] = [-0.01, 0.0, 0.01].map(|tip| plate(tip, &discretization));
@@ -222,7 +247,8 @@ fn k_beside_a_joint_matches_the_energy_released() {
 #[test]
 fn a_band_over_a_singular_corner_is_integrated_and_named() {
     // The flow runs along the slit, and so does not feel it.
-    let problem = uniform_flow(&SQUARE, json!([joint(json!([[0.12, 1], [0.12, -1]]), 1.0, 0.05, "hat")]), json!({"order": 2}));
+    let problem =
+        uniform_flow(&SQUARE, json!([joint(json!([[0.12, 1], [0.12, -1]]), 1.0, 0.05, "hat")]), json!({"order": 2}));
     let report = assert_uniform(with(&problem, json!({"cracks": [{"path": [[-0.6, 0], [0.1, 0]]}]})), 1.0, 1e-7);
     assert!(has_warning(&report, "(0.1, 0) lies in a joint's band"), "{:?}", report.warnings);
 }
@@ -268,12 +294,21 @@ fn kernels_agree_with_their_own_integrals() {
         for cutoff in [0.0, 0.4, 3.0] {
             assert!((kernel.truncation_error(cutoff) - integral(cutoff, &|t| kernel.value(t))).abs() < 1e-13);
         }
-        assert_close(&[2, 4].map(|r| kernel.moment(r)), &[2, 4].map(|r| integral(0.0, &|t| kernel.value(t) * t.powi(r))), 1e-13);
+        assert_close(
+            &[2, 4].map(|r| kernel.moment(r)),
+            &[2, 4].map(|r| integral(0.0, &|t| kernel.value(t) * t.powi(r))),
+            1e-13,
+        );
         // Poisson's summation formula.
-        let aliases: f64 = (1..20_000).map(f64::from).map(|k| 2.0 * (TAU * k * 0.3).cos() * kernel.transform(1.7 * k)).sum();
+        let aliases: f64 =
+            (1..20_000).map(f64::from).map(|k| 2.0 * (TAU * k * 0.3).cos() * kernel.transform(1.7 * k)).sum();
         assert_close(&[kernel.grid_moment(0, 1.7, 0.3)], &[1.0 + aliases], 1e-8);
     }
-    assert_close(&[Kernel::Laplace.grid_moment(0, 20.0, 0.25)], &[(0.5f64 / 40.0).cosh() / (40.0 * 0.025f64.sinh())], 1e-13);
+    assert_close(
+        &[Kernel::Laplace.grid_moment(0, 20.0, 0.25)],
+        &[(0.5f64 / 40.0).cosh() / (40.0 * 0.025f64.sinh())],
+        1e-13,
+    );
     assert!(Kernel::Hat.grid_moment(1, 3.0, 0.3).abs() < 1e-15 && Kernel::Hat.grid_moment(1, 2.5, 0.3).abs() > 1e-3);
 }
 

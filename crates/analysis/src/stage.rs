@@ -218,7 +218,8 @@ impl<'a> Stager<'a> {
                 Some(functions)
             };
             let functions: Vec<Option<Functions>> = sites.par_iter_mut().map(enrich).collect();
-            let foci: Vec<Focus> = sites.iter().filter_map(|site| self.room_for(site, &domain)).chain(clear_of_bands).collect();
+            let foci: Vec<Focus> =
+                sites.iter().filter_map(|site| self.room_for(site, &domain)).chain(clear_of_bands).collect();
             if let Some(focus) = foci.first().filter(|_| self.body.source == Source::Cover) {
                 refuse!(
                     "discretization: the cover is too coarse for the crack tip at {}, which is near another feature; \

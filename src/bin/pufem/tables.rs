@@ -137,12 +137,33 @@ fn corners(solution: &Solution, singular: &[&Corner]) -> Table {
     table
 }
 
+fn joints(report: &Report, elastic: bool) -> Table {
+    let columns: &[&str] = match elastic {
+        true => &["joint", "x", "y", "opening", "sliding", "normal stress", "shear stress"],
+        false => &["joint", "x", "y", "jump", "k du/dn"],
+    };
+    let mut table = Table::new("Joints: the normal points to the left of the path", columns.iter().copied());
+    for (k, stations) in report.joints.iter().map(|joint| &joint.stations).enumerate() {
+        let openings = Format { digits: 5, ..Format::new(report, stations.iter().flat_map(|s| s.opening.as_slice())) };
+        let tractions =
+            Format { digits: 5, ..Format::new(report, stations.iter().flat_map(|s| s.traction.as_slice())) };
+        for station in stations {
+            let place = station.at.map(|coordinate| Entry::Number(coordinate, 6));
+            let opening = station.opening.as_slice().iter().map(|&value| openings.entry(value));
+            let traction = station.traction.as_slice().iter().map(|&value| tractions.entry(value));
+            table.push([k.into()].into_iter().chain(place).chain(opening).chain(traction));
+        }
+    }
+    table
+}
+
 pub fn print(problem: &Problem, solution: &Solution) -> Result<()> {
     let (report, elastic) = (&solution.report, problem.physics != Physics::Diffusion);
     let singular: Vec<&Corner> = report.corners.iter().filter(|c| singular_modes(c).next().is_some()).collect();
     let tables = [
         (report.probes.len(), probes(report, elastic)),
         (report.reactions.len(), reactions(problem, report, elastic)),
+        (report.joints.len(), joints(report, elastic)),
         (report.tips.len(), tips(report)),
         (singular.len(), corners(solution, &singular[..singular.len().min(MAX_CORNERS)])),
     ];

@@ -70,7 +70,7 @@ impl Solution {
     ) -> (Tiles, Vec<Sample>) {
         let (model, space, field) = (&self.body.model, &self.stage.space, &self.solved.field);
         let geometry = space.domain().pieces().geometry(piece);
-        let tiles = tiling.tiles(geometry);
+        let tiles = tiling.tiles(geometry, &space.demands(piece).bands);
         let reference: Vec<Point> = tiles.spots.iter().map(|&spot| tiling.reference(spot)).collect();
         let (center, middle) = (geometry.shape.center(), geometry.map(&[geometry.shape.center()])[0].0);
         sampler.at(space, piece, &reference);

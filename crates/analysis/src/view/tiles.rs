@@ -149,7 +149,8 @@ impl Splitter<'_> {
         let span = (0..self.piece.shape.corners()).find_map(|side| Some(first(side)?.abs_diff(last(side)?)));
         let bulges =
             span.is_some_and(|span| span > self.tiling.steps() / 32) && distance_to_segment(m, a, b) > BULGE * length;
-        let opens = length > FINEST_IN_BAND * self.tiling.body_size && self.bands.iter().any(|band| band.rise(a, m) + band.rise(m, b) > BAND_RISE);
+        let opens = length > FINEST_IN_BAND * self.tiling.body_size
+            && self.bands.iter().any(|band| band.rise(a, m) + band.rise(m, b) > BAND_RISE);
         (bulges || opens || self.poles.iter().any(is_steep)).then_some(middle)
     }
 

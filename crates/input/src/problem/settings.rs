@@ -4,7 +4,10 @@ use super::kind::{Kind, choice, field, number_that, positive, record, whole};
 use super::loads::only_if_elastic;
 use super::shapes::path;
 use crate::limits::{DIVISIONS, GROWTH_STEPS, ORDER};
-use crate::{CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours, Radial};
+use crate::{
+    CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours,
+    Radial,
+};
 
 const METHODS: &[(&str, Method)] = &[("fem", Method::Fem), ("nmm", Method::Nmm), ("inmm", Method::Inmm)];
 const CELLS: &[(&str, CellShape)] = &[("triangle", CellShape::Triangle), ("quad", CellShape::Quad)];

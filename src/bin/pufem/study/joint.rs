@@ -65,13 +65,16 @@ fn chart(title: &str, [x, y]: [(&str, Scale); 2], series: Vec<Series>) -> Chart 
 
 fn butt_joint(report: &Report) -> Result<()> {
     let columns = ["angle", "K / t", "kernel", "cutoff", "h"].into_iter().chain(RULES);
-    let mut table = Table::new(format!("The butt joint of width {WIDTH}: the largest error in the axial stress"), columns);
+    let mut table =
+        Table::new(format!("The butt joint of width {WIDTH}: the largest error in the axial stress"), columns);
     for (degrees, (name, stiffness)) in [90, 60].into_iter().flat_map(|a| [(a, ("soft", 1e-4)), (a, ("stiff", 1e4))]) {
-        let bars: Vec<Bar> = BANDS.iter().flat_map(|&band| MESHES.map(|cells| Bar { degrees, stiffness, band, cells })).collect();
+        let bars: Vec<Bar> =
+            BANDS.iter().flat_map(|&band| MESHES.map(|cells| Bar { degrees, stiffness, band, cells })).collect();
         let errors_of = |bar: &Bar| RULES.iter().map(|rule| bar.error(rule)).collect::<Result<Vec<f64>>>();
         let errors = bars.par_iter().map(errors_of).collect::<Result<Vec<_>>>()?;
         for (bar, errors) in bars.iter().zip(&errors) {
-            let setting: [Entry; 5] = [degrees.into(), stiffness.into(), bar.band.0.into(), bar.band.1.into(), bar.step().into()];
+            let setting: [Entry; 5] =
+                [degrees.into(), stiffness.into(), bar.band.0.into(), bar.band.1.into(), bar.step().into()];
             table.push(setting.into_iter().chain(errors.iter().map(|&error| error.into())));
         }
         let mut series = Vec::new();
@@ -90,7 +93,13 @@ fn butt_joint(report: &Report) -> Result<()> {
 }
 
 /// Tabulates and draws a property of every kernel.
-fn of_kernels(report: &Report, name: &str, axes: [(&str, Scale); 2], xs: &[f64], f: impl Fn(Kernel, f64) -> f64) -> Result<String> {
+fn of_kernels(
+    report: &Report,
+    name: &str,
+    axes: [(&str, Scale); 2],
+    xs: &[f64],
+    f: impl Fn(Kernel, f64) -> f64,
+) -> Result<String> {
     let title = format!("The {} of each kernel", axes[1].0);
     let mut table = Table::new(&title, [axes[0].0].into_iter().chain(KERNELS.map(|kernel| kernel.0)));
     xs.iter().for_each(|&x| table.push([x].into_iter().chain(KERNELS.map(|kernel| f(kernel.1, x))).map(Entry::from)));
