@@ -97,8 +97,9 @@ impl Segment {
 fn caps(vertex: Point, arriving: Point, leaving: Option<Point>) -> Vec<Linear> {
     let Some(leaving) = leaving else { return vec![Linear::through(vertex, arriving)] };
     let outward = left_of(arriving) * -arriving.perp(&leaving).signum();
-    // It takes over from the segment's own distance on the outer bisector, and rises faster than the next segment's.
-    let mitre = Linear::through(vertex, outward + (arriving + leaving).normalize());
+    // It takes over from the segment's own distance on the outer bisector, and rises faster than the next segment's,
+    // which gains at most 2 on it.
+    let mitre = Linear::through(vertex, outward + (arriving + leaving).normalize() * 3.0);
     // The mitre of a sharp turn would be long.
     let bevel = (arriving.dot(&leaving) < -0.1).then(|| Linear::through(vertex, (arriving - leaving).normalize()));
     [mitre].into_iter().chain(bevel).collect()
