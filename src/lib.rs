@@ -49,5 +49,7 @@ mod solution;
 
 pub use builder::{Builder, Formula, Place};
 pub use problem::Problem;
-pub use pufem_analysis::{Corner, Error, Joint, Kernel, Norms, Probe, Reaction, Report, Result, Seconds, Station, Tip, Value};
+pub use pufem_analysis::{
+    Corner, Error, Joint, Kernel, Norms, Probe, Reaction, Report, Result, Seconds, Station, Tip, Value,
+};
 pub use solution::{Solution, solve};

@@ -61,6 +61,13 @@ fn crack_examples() {
 }
 
 #[test]
+fn the_scarf_joint_carries_the_resolved_stresses() {
+    let truths =
+        [("/joints/0/stations/3/traction/0", 2.5, 1e-4), ("/joints/0/stations/3/traction/1", -2.5 * 3f64.sqrt(), 1e-4)];
+    assert_truths(&solve("scarf_joint"), &truths);
+}
+
+#[test]
 fn every_listed_example_stands_alone() {
     let list = pufem(&["example"]).stdout;
     assert!(list.lines().count() >= 10);

@@ -165,8 +165,14 @@ impl Estimate {
         let is_rigid = solved.energy.abs() <= 1e-22 * stiffness * largest * largest;
         let relative = |energy: f64| if is_rigid { 0.0 } else { energy / solved.energy.abs() };
         let unsettled = relative(solved.unsettled);
-        let floor =
-            4.0 * relative(solved.round_off) + 4e-15 + if unsettled > 1e-11 { unsettled.sqrt() } else { unsettled };
+        // Where a band clips a sliver off a cell, nearly dependent functions keep gaining a little of the error that
+        // the mesh leaves. That is no failure of the solver, and it falls with refinement.
+        let unsolved = match stage.space.joints() {
+            _ if unsettled <= 1e-11 => unsettled,
+            Some(_) => unsettled.sqrt().min(100.0 * unsettled),
+            None => unsettled.sqrt(),
+        };
+        let floor = 4.0 * relative(solved.round_off) + 4e-15 + unsolved;
         let mut global = relative(loads.iter().sum::<f64>() * largest);
         if unbounded.points.is_empty() {
             global = relative(indicators.iter().sum::<f64>().max(safety * (solved.energy - coarse.energy).abs()));

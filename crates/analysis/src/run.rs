@@ -198,8 +198,9 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total);
     let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
-    // Slivers and kinks of cracks bring nearly redundant functions, which settle only far below the error of the mesh.
-    let harmless = if problem.cracks.is_empty() { 1e-10 } else { (1e-3 * expected_accuracy(problem)).max(1e-10) };
+    // Slivers of cracks and joints bring nearly redundant functions, which settle only far below the error of the mesh.
+    let is_uncut = problem.cracks.is_empty() && problem.joints.is_empty();
+    let harmless = if is_uncut { 1e-10 } else { (1e-3 * expected_accuracy(problem)).max(1e-10) };
     let noisy = (tolerance.is_none() && solved.unsettled > harmless * solved.energy.abs().max(1e6 * solved.round_off))
         .then(|| {
             "the matrix is nearly singular, and round-off may have spoilt the result; check the supports".to_owned()

@@ -13,6 +13,8 @@ const LADDER: [usize; 7] = [2, 4, 7, 11, 16, 23, 32];
 const MAX_HALVINGS: usize = 60;
 /// The accuracy that [`BandRule::Adaptive`] aims at.
 const ADAPTIVE_TOLERANCE: f64 = 1e-6;
+/// Its panels hold kinks, where more points gain little.
+const ADAPTIVE_LADDER: [usize; 2] = [4, 7];
 /// Along a curved line, a distance is taken to turn at most once in each of this many stretches.
 const STRETCHES: usize = 4;
 
@@ -67,12 +69,12 @@ fn between([a, b]: Range, mut cuts: Vec<f64>) -> Vec<Range> {
 }
 
 /// Halves the ranges, the worst first, until a rule of the ladder integrates `f` on each.
-fn resolve(ranges: Vec<Range>, tolerance: f64, f: &dyn Fn(f64) -> f64) -> Vec<Panel> {
+fn resolve(ranges: Vec<Range>, ladder: &[usize], tolerance: f64, f: &dyn Fn(f64) -> f64) -> Vec<Panel> {
     let integral = |n: usize, range: Range| placed(gauss_legendre(n), range).map(|(t, w)| w * f(t)).sum::<f64>();
-    let allowed = tolerance * ranges.iter().map(|&range| integral(LADDER[2], range)).sum::<f64>();
+    let allowed = tolerance * ranges.iter().map(|&range| integral(7, range)).sum::<f64>();
     let fit = |range: Range| {
-        let (mut last, mut outcome) = (integral(LADDER[0], range), (0.0, (range, 0)));
-        for pair in LADDER.windows(2) {
+        let (mut last, mut outcome) = (integral(ladder[0], range), (0.0, (range, 0)));
+        for pair in ladder.windows(2) {
             let next = integral(pair[1], range);
             (outcome, last) = (((next - last).abs(), (range, 2 * pair[0])), next);
             if outcome.0 <= allowed {
@@ -164,7 +166,7 @@ impl Banded<'_> {
     fn panels(&self, place: &dyn Fn(f64) -> [f64; 2], axis: usize, range: Range) -> Vec<Panel> {
         let at = |t: f64| self.map(place(t)[0], place(t)[1]).0;
         if self.rule() == BandRule::Adaptive {
-            return resolve(vec![range], ADAPTIVE_TOLERANCE, &|t| self.roughness(at(t)));
+            return resolve(vec![range], &ADAPTIVE_LADDER, ADAPTIVE_TOLERANCE, &|t| self.roughness(at(t)));
         }
         let bending = if self.geometry.is_curved() { 1.5 } else { 1.0 };
         let panel = |[a, b]: Range| {
@@ -264,11 +266,13 @@ impl Banded<'_> {
         };
         let thinnest = self.bands.iter().map(|band| band.joint().profile.width).fold(f64::INFINITY, f64::min);
         let noise = 2e-15 * (self.geometry.center().amax() + self.geometry.diameter()) / thinnest;
-        let (cuts, tolerance) = match rule {
-            BandRule::Adaptive => (Vec::new(), 10.0 * ADAPTIVE_TOLERANCE),
-            _ => (self.outer_cuts(outer.range, inner.range), (10.0 * self.tolerance).max(noise).max(1e-14)),
+        let (cuts, ladder, tolerance) = match rule {
+            BandRule::Adaptive => (Vec::new(), &ADAPTIVE_LADDER[..], 10.0 * ADAPTIVE_TOLERANCE),
+            _ => {
+                (self.outer_cuts(outer.range, inner.range), &LADDER[..], (10.0 * self.tolerance).max(noise).max(1e-14))
+            }
         };
-        let mut panels = resolve(between(outer.range, cuts), tolerance, &rough_integral);
+        let mut panels = resolve(between(outer.range, cuts), ladder, tolerance, &rough_integral);
         for ([a, b], added) in &mut panels {
             *added += if self.crossings(&|v| [(*a + *b) / 2.0, v], 1, inner.range).is_empty() { 0 } else { sweep };
         }

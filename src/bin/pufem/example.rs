@@ -22,6 +22,7 @@ const EXAMPLES: &[(&str, &str)] = embed![
     "edge_crack",
     "slanted_crack",
     "fatigue",
+    "scarf_joint",
 ];
 
 #[derive(clap::Args)]
