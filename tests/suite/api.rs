@@ -1,20 +1,12 @@
 //! The public Rust API.
 
-use pufem::{Error, Place, Problem, Value, solve};
+use crate::support::assert_close;
+use pufem::{Error, Place, Problem, solve};
 
 const SQUARE: [[f64; 2]; 4] = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
 
 fn side(k: usize) -> Place {
     Place::segment(SQUARE[k], SQUARE[(k + 1) % 4])
-}
-
-#[track_caller]
-fn assert_near(value: Value, truth: &[f64], tolerance: f64) {
-    let values = value.as_slice();
-    assert!(
-        values.len() == truth.len() && values.iter().zip(truth).all(|(a, b)| (a - b).abs() < tolerance),
-        "{value:?}"
-    );
 }
 
 #[test]
@@ -23,8 +15,8 @@ fn each_thermal_condition_means_what_it_says() {
     let builder = Problem::diffusion(2.0).outline(&SQUARE).source(-4.0).value(side(3), "1 + y").flux(side(0), -2.0);
     let builder = builder.flux(side(1), 4.0).convection(side(2), 4.0, "2.5 + x^2").probe([0.5, 0.5]).order(2).size(0.4);
     let solution = solve(&builder.build().unwrap()).unwrap();
-    assert_near(solution.report().probes[0].value, &[1.75], 1e-12);
-    assert_near(solution.at([1.0, 0.3]).unwrap().value, &[2.3], 1e-12);
+    assert_close(solution.report().probes[0].value.as_slice(), &[1.75], 1e-12);
+    assert_close(solution.at([1.0, 0.3]).unwrap().value.as_slice(), &[2.3], 1e-12);
 }
 
 #[test]
@@ -32,7 +24,11 @@ fn each_elastic_condition_means_what_it_says() {
     // A column under its weight and a pressure, with nu = 0: stress yy = y - 4.
     let column = Problem::plane_stress(10.0, 0.0).outline(&SQUARE).body_force(0.0, -1.0).pressure(side(2), 3.0);
     let column = column.roller(side(0)).displacement(Place::point([0.0, 0.0]), 0.5, 0.0).order(2);
-    assert_near(solve(&column.build().unwrap()).unwrap().at([0.7, 1.0]).unwrap().value, &[0.5, -0.35], 1e-12);
+    assert_close(
+        solve(&column.build().unwrap()).unwrap().at([0.7, 1.0]).unwrap().value.as_slice(),
+        &[0.5, -0.35],
+        1e-12,
+    );
 }
 
 #[test]
@@ -41,8 +37,8 @@ fn the_field_is_read_in_the_users_coordinates() {
     let problem = Problem::diffusion(1.0).outline(&far).hole("bore", [1e6 + 0.5, 0.5 - 1e6], 0.2);
     let solution = solve(&problem.value(Place::all(), "x + y").order(6).build().unwrap()).unwrap();
     let probes = solution.at_each(&[[1e6 + 0.125, 0.25 - 1e6], far[2]]).unwrap();
-    assert_near(probes[0].value, &[0.375], 1e-6);
-    assert_near(probes[1].value, &[2.0], 1e-6);
+    assert_close(probes[0].value.as_slice(), &[0.375], 1e-6);
+    assert_close(probes[1].value.as_slice(), &[2.0], 1e-6);
     assert_eq!(probes[1].at, far[2]);
     for outside in [[1e6 + 0.5, 0.5 - 1e6], [0.0, 0.0], [f64::NAN, 0.0]] {
         assert!(matches!(solution.at(outside), Err(Error::Input(_))));
@@ -54,11 +50,15 @@ fn files_text_and_meshes_are_read_with_their_parameters() {
     let text = std::fs::read_to_string("examples/wall.json").unwrap();
     let thick = [("foam", 0.2)];
     for problem in [Problem::read_with("examples/wall.json", &thick), Problem::from_json_with(&text, &thick)] {
-        assert_near(solve(&problem.unwrap()).unwrap().report().probes[0].value, &[20.0 - 30.0 / 5.415 / 8.0], 1e-9);
+        assert_close(
+            solve(&problem.unwrap()).unwrap().report().probes[0].value.as_slice(),
+            &[20.0 - 30.0 / 5.415 / 8.0],
+            1e-9,
+        );
     }
     let strip = Problem::diffusion(1.0).mesh("meshes/two_materials.msh").value(Place::named("left"), 0.0);
     let solution = solve(&strip.flux(Place::named("right"), 3.0).build().unwrap()).unwrap();
-    assert_near(solution.at([2.0, 0.5]).unwrap().value, &[6.0], 1e-12);
+    assert_close(solution.at([2.0, 0.5]).unwrap().value.as_slice(), &[6.0], 1e-12);
 }
 
 #[test]
