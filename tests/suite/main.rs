@@ -8,6 +8,7 @@ mod grids;
 mod growth;
 mod joints;
 mod lshape;
+mod manifold;
 mod meshes;
 mod quadrature;
 mod refusals;

@@ -5,7 +5,7 @@ use crate::corners::{self, Obstacles, Site, is_slit};
 use crate::error::refuse;
 use crate::{Result, joints};
 use pufem_assembly::Model;
-use pufem_enrich::{Corner, CornerEnrichment, ImprovedManifold, Polynomials, Reach, Space};
+use pufem_enrich::{Corner, CornerEnrichment, ImprovedManifold, Polynomials, Reach, Remainders, Space};
 use pufem_input::{Enrichment, Method, Neighbours, Radial};
 use pufem_mesh::{Domain, Family, Geometry, Mark, Mesh, Point, SNAP};
 use pufem_wedge::{Expansion, Functions, Wedge};
@@ -244,7 +244,11 @@ impl<'a> Stager<'a> {
                 if self.is_loose_tip(site, &domain) {
                     family = family.with_last_terms(self.highest_exponent(site, &domain, order) - 1.0, order as u8);
                 }
-                space.add(family);
+                if self.body.source == Source::Cover && space.base_size() == space.nodal_size() {
+                    space.add(Remainders::new(family, &space));
+                } else {
+                    space.add(family);
+                }
             }
             return Ok(Stage { mesh, space, sites, order });
         }

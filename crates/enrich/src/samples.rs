@@ -27,13 +27,17 @@ impl Samples {
 
     /// Makes room for more columns, whose every entry the caller must set. Returns the old columns and the new.
     pub(crate) fn grow(&mut self, columns: usize) -> (&[f64], &mut [f64]) {
-        let start = 3 * self.points * self.columns;
         self.columns += columns;
         let end = 3 * self.points * self.columns;
         if self.data.len() < end {
             self.data.resize(end, 0.0);
         }
-        let (old, new) = self.data[..end].split_at_mut(start);
+        self.split_at(self.columns - columns)
+    }
+
+    /// The columns before this one, and the rest.
+    pub(crate) fn split_at(&mut self, column: usize) -> (&[f64], &mut [f64]) {
+        let (old, new) = self.data[..3 * self.points * self.columns].split_at_mut(3 * self.points * column);
         (old, new)
     }
 

@@ -30,6 +30,25 @@ impl CornerEnrichment {
     pub fn with_last_terms(self, exponent: f64, degree: u8) -> Self {
         Self { last_terms: (exponent, degree), ..self }
     }
+
+    pub(crate) fn reach(&self) -> &Reach {
+        &self.reach
+    }
+
+    /// The value of each column without the weight, continued from a piece in reach to a point.
+    pub(crate) fn values_at(&self, piece: usize, point: Point) -> Vec<f64> {
+        let offset = (point - self.reach.corner().at) / self.length;
+        let mut jets = vec![Jet::default(); self.functions.len()];
+        if offset != Point::zeros() {
+            self.functions.evaluate(
+                self.reach.sector(piece),
+                offset.into(),
+                self.reach.angles(piece)(offset),
+                &mut jets,
+            );
+        }
+        jets.iter().flat_map(|jet| &jet.value[..self.components]).copied().collect()
+    }
 }
 
 /// The lowest real part of the functions' exponents.

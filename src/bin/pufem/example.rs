@@ -23,6 +23,7 @@ const EXAMPLES: &[(&str, &str)] = embed![
     "slanted_crack",
     "fatigue",
     "scarf_joint",
+    "manifold_slope",
 ];
 
 #[derive(clap::Args)]

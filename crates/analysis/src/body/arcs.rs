@@ -37,6 +37,17 @@ impl Stretch {
         Some(angle.rem_euclid(PI) / sweep.abs()).filter(|t| (1e-6..1.0 - 1e-6).contains(t))
     }
 
+    /// The same with each end moved onto a vertex of the grid, if it is within this fraction of a cell.
+    pub fn pulled(&self, low: Point, families: &[Point], within: f64) -> Self {
+        let per_length = families[0] + families[1];
+        let pull = |end: Point| {
+            let index = (end - low).component_mul(&per_length);
+            let vertex = index.map(f64::round);
+            if (index - vertex).amax() < within { low + vertex.component_div(&per_length) } else { end }
+        };
+        Self { ends: self.ends.map(pull), ..*self }
+    }
+
     /// Short stretches that make up this one. No arc among them crosses a line on which `family . (x - low)` is whole.
     pub fn split(&self, low: Point, families: &[Point]) -> Vec<Self> {
         let count = (self.sweep().abs() / WIDEST_CHORD).ceil().max(1.0) as usize;

@@ -1,11 +1,12 @@
 //! The cover of the manifold methods: a regular grid over the bounding box, cut by the body's lines.
 
 use super::arcs::Stretch;
+use super::elements::{Chord, Cutting};
 use super::{check_size, drawn};
 use crate::error::refuse;
 use crate::{Error, Result};
 use pufem_input::{CellShape, Geometry, Method, Problem};
-use pufem_mesh::{Border, Cell, Curve, Domain, Mark, Marks, Mesh, Point, Shape, Side, edge_key, mapped_mesh};
+use pufem_mesh::{Border, Domain, Mark, Marks, Mesh, Point, SNAP, Shape, Side, mapped_mesh};
 use pufem_outline::Drawing;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -78,13 +79,13 @@ fn divisions(problem: &Problem, extent: Point) -> Result<[usize; 2]> {
     Ok([counts.x as usize, counts.y as usize])
 }
 
-/// The grid over the stretches, its lowest corner, and the gradients of the coordinates that count its lines.
-fn grid(problem: &Problem, stretches: &[Stretch]) -> Result<(Mesh, Point, Vec<Point>)> {
-    let extremes = stretches.iter().flat_map(|stretch| {
+/// The grid over the lines, its lowest corner, and the gradients of the coordinates that count its lines.
+fn grid(problem: &Problem, lines: &[Chord]) -> Result<(Mesh, Point, Vec<Point>)> {
+    let extremes = lines.iter().flat_map(|(stretch, _)| {
         let turns = [Point::x(), Point::y()].into_iter().filter_map(|axis| stretch.turning_point(axis));
         turns.chain([0.0]).map(|t| stretch.at(t))
     });
-    let [low, high] = extremes.fold([stretches[0].ends[0]; 2], |[low, high], p| [low.inf(&p), high.sup(&p)]);
+    let [low, high] = extremes.fold([lines[0].0.ends[0]; 2], |[low, high], p| [low.inf(&p), high.sup(&p)]);
     let [nx, ny] = divisions(problem, high - low)?;
     let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)];
     let shape = if problem.discretization.cell == Some(CellShape::Quad) { Shape::Quad } else { Shape::Triangle };
@@ -93,108 +94,39 @@ fn grid(problem: &Problem, stretches: &[Stretch]) -> Result<(Mesh, Point, Vec<Po
     };
     let [columns, rows] = [Point::x() * nx as f64, Point::y() * ny as f64].map(|n| n.component_div(&(high - low)));
     let unmarked = Mesh::new(mesh.points().to_vec(), mesh.cells().to_vec(), Marks::default());
-    Ok((unmarked.expect("it was a mesh before"), low, vec![columns, rows, columns + rows]))
-}
-
-/// The pieces in the body, ascending. `chord` gives the stretch of the boundary along a side, if there is one.
-fn inside(pieces: &Mesh, chord: impl Fn(Side) -> Option<Stretch>) -> Vec<usize> {
-    let (mut seen, mut kept) = (vec![false; pieces.cells().len()], Vec::new());
-    for seed in 0..seen.len() {
-        if std::mem::replace(&mut seen[seed], true) {
-            continue;
-        }
-        // The pieces that hang together decide together, so the direction of one tiny side does not matter.
-        let (first, mut stack, mut on_the_left) = (kept.len(), vec![seed], 0.0);
-        while let Some(piece) = stack.pop() {
-            kept.push(piece);
-            for side in pieces.sides_of(piece) {
-                if let Some(Stretch { ends: [a, b], .. }) = chord(side) {
-                    let [start, end] = pieces.segment(side);
-                    on_the_left += (end - start).dot(&(b - a).normalize());
-                } else if let Some(next) = pieces.across(side).map(Side::cell) {
-                    stack.extend((!std::mem::replace(&mut seen[next], true)).then_some(next));
-                }
-            }
-        }
-        if on_the_left < 0.0 {
-            kept.truncate(first);
-        }
-    }
-    kept.sort_unstable();
-    kept
+    let families = [columns, rows].into_iter().chain((shape == Shape::Triangle).then_some(columns + rows));
+    Ok((unmarked.expect("it was a mesh before"), low, families.collect()))
 }
 
 /// The pieces of a cover, with the drawn edges' numbers as boundary labels.
 pub(super) fn cut(problem: &Problem, drawing: &Drawing) -> Result<(Mesh, Cover)> {
     let trace = drawing.trace()?;
-    let stretch = |edge: &pufem_outline::MarkedEdge| Stretch {
-        ends: edge.vertices.map(|vertex| trace.vertices[vertex as usize].into()),
-        center: edge.center.map(Point::from),
+    let line = |edge: &pufem_outline::MarkedEdge| {
+        let ends = edge.vertices.map(|vertex| trace.vertices[vertex as usize].into());
+        Some((Stretch { ends, center: edge.center.map(Point::from) }, drawn::mark(drawing, edge.source)?))
     };
-    let stretches: Vec<Stretch> = trace.edges.iter().map(stretch).collect();
-    let (cells, low, families) = grid(problem, &stretches)?;
-    // Until the end, a boundary label is the number of a chord.
-    let (mut chords, mut segments, mut cracks) = (Vec::new(), Vec::new(), Vec::new());
-    for (stretch, edge) in stretches.iter().zip(&trace.edges) {
-        match drawn::mark(drawing, edge.source) {
-            Some(Mark::Boundary(label)) => {
-                for chord in stretch.split(low, &families) {
-                    segments.push((chord.ends, Mark::Boundary(chords.len() as u32)));
-                    chords.push((chord, label));
-                }
-            }
-            mark => cracks.extend(mark.map(|mark| (stretch.ends, mark))),
-        }
-    }
-    let (all, parents) = cells.cut(&[&segments[..], &cracks].concat());
-    let chord = |side: Side| match all.mark(side) {
-        Some(Mark::Boundary(number)) => Some(chords[number as usize]),
-        _ => None,
+    let lines: Vec<Chord> = trace.edges.iter().filter_map(line).collect();
+    let (cells, low, families) = grid(problem, &lines)?;
+    let split = |&(stretch, mark): &Chord| stretch.split(low, &families).into_iter().map(move |part| (part, mark));
+    let chords: Vec<Chord> = lines.iter().flat_map(split).collect();
+    // Points snap onto the grid, which moves the lines by far less than this share of a cell.
+    let length: f64 = lines.iter().map(|(Stretch { ends: [a, b], .. }, _)| (b - a).norm()).sum();
+    let has_area = |(pieces, _): &(Mesh, _)| {
+        (pieces.area() - trace.area).abs() <= 1e-7 * length * cells.geometry(0).diameter() + 1e-9 * length * length
     };
-    let kept = inside(&all, |side| Some(chord(side)?.0));
-    let sides = || kept.iter().flat_map(|&piece| all.sides_of(piece));
-    let marks = sides().filter_map(|side| Some((edge_key(all.ends(side)), all.mark(side)?))).collect();
-    let straight =
-        Mesh::new(all.points().to_vec(), kept.iter().map(|&piece| all.cells()[piece].clone()).collect(), marks);
-    let (pieces, facets) = bent(&straight.expect("part of a mesh is a mesh"), &chords);
-    let is_open = pieces.boundary().iter().any(|&side| pieces.mark(side).is_none());
-    // Points snap onto the grid, which moves the boundary by far less than this.
-    let allowed = 1e-7 * stretches.iter().map(|s| (s.ends[1] - s.ends[0]).norm()).sum::<f64>().powi(2);
-    if is_open || (pieces.area() - trace.area).abs() > allowed {
+    // A line that misses a vertex by about the snapping distance can tangle the cut, and is then drawn through it.
+    let attempt = |within: f64| {
+        let pull = |&(stretch, mark): &Chord| (stretch.pulled(low, &families, within), mark);
+        Cutting::new(&cells, &chords.iter().map(pull).collect::<Vec<_>>()).pieces().filter(has_area)
+    };
+    let Some((pieces, hosts)) = [0.0, 100.0 * SNAP].into_iter().find_map(attempt) else {
         return Err(Error::Failed("the cover could not be cut along the outline; try other \"divisions\"".into()));
-    }
-    let hosts = kept.iter().map(|&piece| parents[piece]).collect();
-    Ok((pieces, Cover { cells: Arc::new(cells), hosts, facets, cracks }))
-}
-
-/// The pieces with their chords bent onto the arcs and labelled by drawn edge, and the vertices within such an edge.
-///
-/// A sliver may fold over. Its integrals are signed, so their sum is still that over the cell's part of the body.
-fn bent(straight: &Mesh, chords: &[(Stretch, u32)]) -> (Mesh, FxHashSet<u32>) {
-    let (mut points, mut marks, mut facets) = (straight.points().to_vec(), Marks::default(), FxHashSet::default());
-    let chord = |side: Side| match straight.mark(side) {
-        Some(Mark::Boundary(number)) => Some(chords[number as usize]),
-        _ => None,
     };
-    for &side in straight.boundary() {
-        let mark = chord(side).map(|(_, label)| Mark::Boundary(label)).or(straight.mark(side));
-        marks.extend(mark.map(|mark| (edge_key(straight.ends(side)), mark)));
-        let (next, end) = (straight.boundary_after(side), straight.ends(side)[1]);
-        let Some(((stretch, _), _)) = chord(side).zip(chord(next)).filter(|(here, there)| here.1 == there.1) else {
-            continue;
-        };
-        facets.insert(end);
-        if stretch.center.is_some() && straight.mark(side) == straight.mark(next) {
-            let ([a, b], point) = (stretch.ends, &mut points[end as usize]);
-            *point = stretch.at((*point - a).dot(&(b - a)) / (b - a).norm_squared());
-        }
-    }
-    let curved = |(piece, cell): (usize, &Cell)| {
-        let centers: Vec<Option<Point>> = straight.sides_of(piece).map(|side| chord(side)?.0.center).collect();
-        let mut cell = cell.clone();
-        cell.curve = Curve::of_arcs(cell.geometry(&points).corners(), &centers);
-        cell
+    let goes_on = |&&side: &&Side| {
+        matches!(pieces.mark(side), Some(Mark::Boundary(_)))
+            && pieces.mark(side) == pieces.mark(pieces.boundary_after(side))
     };
-    let cells = straight.cells().iter().enumerate().map(curved).collect();
-    (Mesh::new(points, cells, marks).expect("it was a mesh before"), facets)
+    let facets = pieces.boundary().iter().filter(goes_on).map(|&side| pieces.ends(side)[1]).collect();
+    let cracks = lines.iter().filter(|line| matches!(line.1, Mark::Crack { .. })).map(|line| (line.0.ends, line.1));
+    Ok((pieces, Cover { cells: Arc::new(cells), hosts, facets, cracks: cracks.collect() }))
 }

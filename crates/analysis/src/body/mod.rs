@@ -5,6 +5,7 @@ mod cover;
 mod cracks;
 mod doubts;
 mod drawn;
+mod elements;
 mod facets;
 mod file;
 mod frame;

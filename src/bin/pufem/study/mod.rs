@@ -1,6 +1,7 @@
 //! `pufem study`: the papers' studies, as tables, CSV and SVG.
 
 mod joint;
+mod manifold;
 mod quadrature;
 
 use crate::print;
@@ -16,6 +17,8 @@ enum Study {
     Quadrature,
     /// The butt joint against mesh, kernel and quadrature, and the kernels' transforms
     Joint,
+    /// The numerical manifold methods on beams, a slope and a plate with holes
+    Manifold,
 }
 
 #[derive(clap::Args)]
@@ -34,6 +37,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     match arguments.name {
         Study::Joint => joint::run(&report)?,
         Study::Quadrature => quadrature::run(&report)?,
+        Study::Manifold => manifold::run(&report)?,
     }
     print::note(format_args!("wrote the CSV and SVG files to {}", folder.display()));
     Ok(ExitCode::SUCCESS)
