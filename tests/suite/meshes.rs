@@ -80,8 +80,8 @@ fn numbering_and_units_change_nothing() {
         let (probe, support) = (&report.probes[0], &reactions(&report)[2..]);
         [report.energy / scale.powi(2), length(probe.value.as_slice()), probe.von_mises.unwrap(), length(support)]
     };
-    // No rule is exact on a distorted quadrilateral, and beside a corner its numbering decides which one it gets.
-    let kinds = [(Cells::Mixed, "none", 1e-9), (Cells::Triangles, "auto", 1e-7), (Cells::Mixed, "auto", 1e-4)];
+    // No rule is exact on a distorted quadrilateral, and beside a corner round-off may decide which one it gets.
+    let kinds = [(Cells::Mixed, "none", 1e-9), (Cells::Triangles, "auto", 1e-8), (Cells::Mixed, "auto", 1e-5)];
     let moves = [(2, 0.0, 1.0, 0.0), (3, 1.0, 1e-6, 0.0), (4, 2.5, 1e6, 0.0), (5, 4.0, 1.0, 1e5)];
     for (cells, enrichment, tolerance) in kinds {
         let reference = results(cells, enrichment, 1, 0.0, 1.0, 0.0);

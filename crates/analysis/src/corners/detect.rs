@@ -80,9 +80,9 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
     let (at, closed) = (mesh.segment(first)[0], mesh.across(first).is_some());
     let fan: Vec<Side> = mesh.fan(first).collect();
     let last = mesh.previous(fan[fan.len() - 1]);
-    let (start, finish) = (tangent(model, mesh, first, 0.0), tangent(model, mesh, last, 1.0));
+    let start = tangent(model, mesh, first, 0.0);
     let length = |side: Side| (mesh.segment(side)[1] - mesh.segment(side)[0]).norm();
-    let rounding = 16.0 * f64::EPSILON * (1.0 + at.amax() / length(first).min(length(last)));
+    let rounding = 16.0 * f64::EPSILON * (1.0 + (at + model.origin).amax() / length(first).min(length(last)));
 
     let (mut laws, mut regions, mut ends): (Vec<Law>, Vec<u32>, Vec<f64>) = Default::default();
     let mut swept = 0.0;
@@ -131,6 +131,8 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
     if smooth {
         return None;
     }
+    // A roller must be square to the face as the wedge has it, whose angle may have been rounded.
+    let finish = -(nalgebra::Rotation2::new(ends[ends.len() - 1]) * start);
     let faces = (!closed).then(|| [face_with(model, mesh, first, start), face_with(model, mesh, last, finish)]);
     if let (Some(faces), [angle], [law]) = (faces, &ends[..], &laws[..])
         && is_made_by_facets(model, mesh.ends(first)[0], *angle, law, faces, [start, finish])
