@@ -130,6 +130,14 @@ fn cracks_and_tips_on_or_next_to_nodes_and_edges() {
 }
 
 #[test]
+fn a_tip_at_the_snapping_distance_from_a_node_stays_one_tip() {
+    for offset in [1e-9, 2e-9, 3e-9, 4e-9] {
+        let problem = williams([offset / 6.0, -1.0 / 6.0], 5.000001 * FRAC_PI_4);
+        assert!(williams_error(&solve(on_grid(&problem, "quad", [12, 12], 2))) < 1e-4);
+    }
+}
+
+#[test]
 fn held_values_jump_where_the_crack_is_even_if_it_is_moved_onto_a_node() {
     for gap in [-1e-11, 1e-11] {
         assert!(williams_error(&solve(on_grid(&williams([0.0, gap], 0.0), "quad", [12, 12], 2))) < 1e-4);
@@ -183,6 +191,9 @@ fn slight_kinks_need_no_enrichment() {
     assert!(rough.corners.iter().all(|corner| corner.angle < 170.0), "{:?}", rough.corners);
     assert_eq!(exact.corners.iter().filter(|corner| corner.angle > 180.0).count(), 5);
     assert_close(&factors(&rough)[..2], &factors(&exact)[..2], 1e-4);
+    let estimated = solve(with(&problem, json!({"tolerance": 1e-4, "discretization": {"divisions": [5, 10]}})));
+    let reference = solve(with(&problem, json!({"discretization": {"order": 6}})));
+    assert_close(&factors(&estimated)[..2], &factors(&reference)[..2], estimated.error_estimate.unwrap());
 }
 
 /// A slanted crack in the plate, carried by a map of the plane, under a stress in a material of this stiffness.

@@ -196,7 +196,7 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let mut report = results::report(&body, &stage, &solved, known, run.quadrature.tolerance)?;
     report.warnings.extend(tolerance.is_none().then(|| crate::body::locking(&body, stage.order)).flatten());
     report.converged = shortfall.is_none();
-    report.error_estimate = estimate.map(|estimate| estimate.total);
+    report.error_estimate = estimate.map(|estimate| estimate.total.max(crate::corners::slight_kink_error(&body.model)));
     let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
     // Slivers of cracks and joints bring nearly redundant functions, which settle only far below the error of the mesh.
     let is_uncut = problem.cracks.is_empty() && problem.joints.is_empty();

@@ -135,7 +135,9 @@ impl Mesh {
         let snap = snap_distance(smallest, touched.fold(Point::zeros(), |far, cell| far.sup(&cell.center().abs())));
 
         let mut editor = Editor::new(self, Inside::Straight);
-        let mut place = |end: Point| match editor.insert(end, &locator.near(end, end, snap), snap) {
+        // Ends snap from further than lines do, so that no vertex beside an end can be on the line too.
+        let reach = 4.0 * snap;
+        let mut place = |end: Point| match editor.insert(end, &locator.near(end, end, reach), reach) {
             Some(vertex) => editor.points[vertex as usize],
             None => end,
         };

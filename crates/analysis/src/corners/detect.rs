@@ -17,6 +17,15 @@ pub(super) fn slight_kink(model: &Model) -> f64 {
     (2.0 * expected_accuracy(&model.problem).sqrt()).clamp(STRAIGHT, 0.05)
 }
 
+/// What the slight kinks may add to the relative error of K. In a tip's cell no estimate can see it.
+pub(crate) fn slight_kink_error(model: &Model) -> f64 {
+    let turns = model.problem.cracks.iter().flat_map(|crack| crack.path.windows(3)).map(|three| {
+        let [a, b, c] = [0, 1, 2].map(|i| Point::from(three[i]));
+        (b - a).angle(&(c - b))
+    });
+    0.1 * turns.filter(|&turn| turn <= slight_kink(model)).fold(0.0, f64::max).powi(2)
+}
+
 /// The unit tangent of a side at its start (`t` = 0) or its end (1).
 fn tangent(model: &Model, mesh: &Mesh, side: Side, t: f64) -> Point {
     let tangent = mesh.geometry(side.cell()).on_side(side.index(), t).1;

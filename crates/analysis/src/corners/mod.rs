@@ -5,7 +5,7 @@ mod detect;
 mod intensity;
 
 pub(crate) use clearance::Obstacles;
-pub(crate) use detect::{face, find};
+pub(crate) use detect::{face, find, slight_kink_error};
 pub(crate) use intensity::intensities;
 
 use pufem_assembly::Model;
