@@ -89,7 +89,8 @@ impl Attempt<'_> {
             } else if !patient && (worst > level * gain || (error > tolerance && self.setbacks >= 2)) {
                 // Curved faces and convection leave a term one power above the first.
                 let surplus = (worst / (level * gain)).max(error / tolerance);
-                let rate = if self.setbacks == 0 { rate } else { 2.0 * site.exponent().min(1.0) + 2.0 };
+                let smooth = self.setbacks == 0 && !site.has_shadows(&body.model, domain.pieces());
+                let rate = if smooth { rate } else { 2.0 * site.exponent().min(1.0) + 2.0 };
                 foci.push(Focus { at, within: 0.0, size: size * shrink(surplus, rate, 0.05) });
             }
         }

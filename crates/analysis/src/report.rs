@@ -110,7 +110,8 @@ pub struct Corner {
     pub exponents: Vec<f64>,
     /// The imaginary parts.
     pub exponents_imag: Vec<f64>,
-    /// One per exponent; none where a logarithm leaves it undefined, or the mesh is too coarse to extract it.
+    /// One per exponent; none where a logarithm, a curved face or convection leaves it undefined,
+    /// or the mesh is too coarse to extract it.
     pub intensities: Vec<Option<f64>>,
 }
 

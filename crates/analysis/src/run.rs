@@ -184,7 +184,7 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let order = problem.discretization.order;
     let refines = order.is_none() && matches!(body.source, Source::Triangulated | Source::Mapped);
     let tolerance = problem.tolerance.or(refines.then_some(DEFAULT_TOLERANCE));
-    let mut quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-3 * t).clamp(1e-15, 1e-8)));
+    let mut quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-2 * t).clamp(1e-15, 1e-7)));
     quadrature.triangle = problem.discretization.rule_degree.map(pufem_quad::dunavant).transpose()?;
     let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
     let Outcome { stage, solved, estimate, shortfall } = match tolerance {

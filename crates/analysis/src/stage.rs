@@ -8,7 +8,7 @@ use pufem_assembly::Model;
 use pufem_enrich::{Corner, CornerEnrichment, ImprovedManifold, Polynomials, Reach, Remainders, Space};
 use pufem_input::{Enrichment, Method, Neighbours, Radial};
 use pufem_mesh::{Domain, Family, Geometry, Mark, Mesh, Point, SNAP};
-use pufem_wedge::{Expansion, Functions, Wedge};
+use pufem_wedge::{Expansion, Functions};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub(crate) struct Stage {
 /// Builds stages, and remembers the corners' expansions from one to the next.
 pub(crate) struct Stager<'a> {
     body: &'a Body,
-    known: Vec<(Point, Wedge, Option<Arc<Expansion>>)>,
+    known: Vec<(Corner, Option<Arc<Expansion>>)>,
     pub warnings: Vec<String>,
 }
 
@@ -111,8 +111,8 @@ impl<'a> Stager<'a> {
     fn sites(&mut self, domain: &Domain) -> Vec<Site> {
         let (model, mesh) = (&self.body.model, domain.pieces());
         let corners = corners::find(model, mesh);
-        let recall = |known: &[(Point, Wedge, _)], corner: &Corner| {
-            known.iter().position(|(at, wedge, _)| *at == corner.at && (wedge.start - corner.wedge.start).abs() < 1e-3)
+        let recall = |known: &[(Corner, _)], corner: &Corner| {
+            known.iter().position(|(old, _)| old.at == corner.at && (old.wedge.start - corner.wedge.start).abs() < 1e-3)
         };
         let expand = |corner: &Corner| {
             let below = if is_slit(corner) { HIGHEST_IN_CUT_CELL } else { HIGHEST_EXPONENT };
@@ -123,13 +123,15 @@ impl<'a> Stager<'a> {
             if let Err(error) = &expansion {
                 self.warnings.push(format!("the corner at {} is left unenriched: {error}", model.describe(corner.at)));
             }
-            self.known.push((corner.at, corner.wedge.clone(), expansion.ok()));
+            self.known.push(((*corner).clone(), expansion.ok()));
         }
         let obstacles = Obstacles::new(model, mesh, &corners);
         let widest = WIDEST_REACH * model.size / (domain.cells().cells().len() as f64).sqrt();
         let site = |corner: &Corner| {
-            let (_, wedge, expansion) = &self.known[recall(&self.known, corner)?];
-            let (corner, clearance) = (Corner { wedge: wedge.clone(), ..corner.clone() }, obstacles.clearance(corner));
+            let (first_seen, expansion) = &self.known[recall(&self.known, corner)?];
+            // Larger cells gave its angles and curvatures more digits.
+            let corner = Corner { fan: corner.fan.clone(), ..first_seen.clone() };
+            let clearance = obstacles.clearance(&corner).min(0.6 * corner.range());
             let doubt = model.curve_ends.get(&mesh.ends(corner.fan[0])[0]).copied().unwrap_or(0.0);
             let mut site = Site {
                 corner,
@@ -161,7 +163,7 @@ impl<'a> Stager<'a> {
     /// The functions that a site adds to the polynomials of an order.
     fn functions(&self, site: &Site, domain: &Domain, order: usize) -> Option<Functions> {
         let (model, mesh) = (&self.body.model, domain.pieces());
-        if model.problem.discretization.enrichment == Enrichment::None || !site.can_be_enriched(model, mesh) {
+        if model.problem.discretization.enrichment == Enrichment::None || site.corner.curvatures.is_none() {
             return None;
         }
         if self.body.source == Source::Cover && !self.is_loose_tip(site, domain) {

@@ -109,7 +109,7 @@ fn column_start(m: usize, j: usize) -> usize {
 
 /// Cholesky's method on the first `private` columns of a packed lower triangle; the rest becomes the Schur complement.
 fn eliminate(lower: &mut [f64], m: usize, private: usize) -> std::result::Result<(), usize> {
-    pulp::Arch::new().dispatch(
+    pufem_mesh::vectorized(
         #[inline(always)]
         || {
             for j in 0..m {

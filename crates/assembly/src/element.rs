@@ -114,10 +114,11 @@ impl Element {
 
 /// The work of forces at the sampled points on each unknown's function.
 fn work_of<'a>(local: &'a Local, sampler: &'a Sampler, forces: &'a [Point]) -> impl Iterator<Item = f64> + 'a {
+    let forces: [Vec<f64>; 2] = [0, 1].map(|c| forces.iter().map(|force| force[c]).collect());
     local.unknowns.iter().map(move |unknown| {
         let along = |c: usize| {
             let [values, ..] = sampler.samples.column(unknown.columns[c].into());
-            unknown.weights[c] * values.iter().zip(forces).map(|(value, force)| value * force[c]).sum::<f64>()
+            unknown.weights[c] * crate::elements::dot(values, &forces[c])
         };
         (0..2).filter(|&c| unknown.weights[c] != 0.0).map(along).sum()
     })
@@ -221,7 +222,7 @@ impl Integrator<'_> {
                 weighted.iter_mut().zip(entries.iter()).for_each(|(list, entry)| list[i] = *entry);
             }
             let [xx, yx, xy, yy] = weighted.each_ref().map(|list| &list[..n]);
-            pulp::Arch::new().dispatch(
+            pufem_mesh::vectorized(
                 #[inline(always)]
                 || {
                     for (column, flux) in fluxes.chunks_exact_mut(2 * n).take(samples.columns()).enumerate() {

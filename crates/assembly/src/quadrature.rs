@@ -50,13 +50,18 @@ impl Quadrature {
     }
 
     /// The degree for products of two functions of degree `p`, polynomial or singular on the ellipse `rho`.
+    ///
+    /// A polynomial of degree k costs the rule k degrees against a singular function, but its share of the solution
+    /// falls by as much, so the two demands need not be added.
     fn degree(&self, p: usize, extra: usize, rho: f64) -> usize {
-        (2 * p).max(p + (-self.tolerance.ln() / rho.max(1.5).ln()).ceil() as usize) + extra
+        let for_singular = (-self.tolerance.ln() / rho.max(1.5).ln()).ceil() as usize;
+        (2 * p).max(for_singular + 1) + usize::from(for_singular > 0) + extra
     }
 
     fn radial_rule(&self, lowest_power: f64, degree: usize) -> Rule<1> {
         self.radial.clone().unwrap_or_else(|| {
-            mixed_power_radial(lowest_power.max(-0.995), degree, self.tolerance).expect("the power is integrable")
+            mixed_power_radial(lowest_power.max(-0.995), degree.next_multiple_of(2), self.tolerance)
+                .expect("the power is integrable")
         })
     }
 

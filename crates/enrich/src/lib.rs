@@ -3,6 +3,7 @@
 //! A [`Space`] is a base and any number of further [`Functions`]. For a piece of the domain it says which unknowns
 //! are alive there, what the quadrature must respect, and the values and gradients at a batch of [`Points`].
 
+mod bend;
 mod joint;
 mod manifold;
 mod nodal;

@@ -1,6 +1,6 @@
 //! The classical partition-of-unity enrichment: a singular function times the hat of each vertex near the corner.
 
-use crate::samples::set_entry;
+use crate::samples::{add_multiple, set_entry};
 use crate::singular::lowest_exponent;
 use crate::{Demands, Functions, Local, Points, Polynomials, Reach, Role, Samples};
 use pufem_mesh::{Basis, Point, Shape};
@@ -114,7 +114,7 @@ impl Functions for NodalEnrichment {
             let products: Vec<f64> = nodes.map(|(node, value)| shape.hats(*node)[corner].0 * value).collect();
             for (row, polynomial) in interpolation.matrix.row_iter().zip(polynomials.chunks_exact(3 * n)) {
                 let coefficient: f64 = row.iter().zip(&products).map(|(weight, value)| weight * value).sum();
-                column.iter_mut().zip(polynomial).for_each(|(entry, part)| *entry -= coefficient * part);
+                add_multiple(column, -coefficient, polynomial);
             }
         }
     }

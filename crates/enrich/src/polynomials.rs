@@ -115,12 +115,17 @@ impl Functions for Polynomials {
         let (_, columns) = samples.grow(basis.size());
         basis.tabulate(&points.reference, columns);
         let [xx, xy, yx, yy] = points.to_physical.each_ref().map(|entries| &entries[..n]);
-        for column in columns.chunks_exact_mut(3 * n.max(1)) {
-            let (dx, dy) = column[n..].split_at_mut(n);
-            for (i, (dx, dy)) in dx.iter_mut().zip(dy).enumerate() {
-                (*dx, *dy) = (xx[i] * *dx + xy[i] * *dy, yx[i] * *dx + yy[i] * *dy);
-            }
-        }
+        pufem_mesh::vectorized(
+            #[inline(always)]
+            || {
+                for column in columns.chunks_exact_mut(3 * n.max(1)) {
+                    let (dx, dy) = column[n..].split_at_mut(n);
+                    for (i, (dx, dy)) in dx.iter_mut().zip(dy).enumerate() {
+                        (*dx, *dy) = (xx[i] * *dx + xy[i] * *dy, yx[i] * *dx + yy[i] * *dy);
+                    }
+                }
+            },
+        );
     }
 
     fn as_polynomials(&self) -> Option<&Polynomials> {

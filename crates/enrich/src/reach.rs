@@ -1,5 +1,6 @@
 //! How far a corner's functions reach: their weight, and their angle continued from piece to piece.
 
+use crate::bend::{Bend, stray};
 use crate::{Points, Singularity};
 use pufem_mesh::{Domain, Matrix, Point, Side, cross};
 use pufem_wedge::{Face, Medium, Wedge};
@@ -23,6 +24,9 @@ pub struct Corner {
     pub wedge: Wedge,
     /// The region of each sector.
     pub regions: Vec<u32>,
+    /// The curvature of each ray that bounds a sector, where the functions must follow it: on held faces and
+    /// interfaces. None if one of those is a curve that they cannot follow.
+    pub curvatures: Option<Vec<f64>>,
 }
 
 impl Corner {
@@ -33,6 +37,16 @@ impl Corner {
 
     fn limits(&self, sector: usize) -> [f64; 2] {
         [sector.checked_sub(1).map_or(0.0, |before| self.wedge.sectors[before].end), self.wedge.sectors[sector].end]
+    }
+
+    pub(crate) fn bend(&self, sector: usize) -> Bend {
+        let curvatures = self.curvatures.as_ref().map_or([0.0; 2], |all| [all[sector], all[sector + 1]]);
+        Bend { limits: self.limits(sector), curvatures }
+    }
+
+    /// The distance within which its functions can follow its curved rays.
+    pub fn range(&self) -> f64 {
+        (0..self.regions.len()).map(|sector| self.bend(sector).range()).fold(f64::INFINITY, f64::min)
     }
 
     /// The sector of a piece of this region at this angle. Beside a curved interface the region decides.
@@ -170,7 +184,9 @@ impl Reach {
         let mesh = self.domain.pieces();
         let straddling: Vec<usize> = self.pieces.iter().copied().filter(|&piece| self.straddles(piece)).collect();
         let boundary = self.pieces.iter().flat_map(|&piece| mesh.sides_of(piece)).filter(|&s| mesh.across(s).is_none());
-        let violated = |&side: &Side| match (held(side), self.face_along(side)) {
+        let curvatures =
+            [self.corner.bend(0).curvatures[0], self.corner.bend(self.corner.regions.len() - 1).curvatures[1]];
+        let violated = |&side: &Side| match (held(side), self.face_on(side, curvatures)) {
             (Face::Free, _) | (_, Some(Face::Fixed)) => false,
             (Face::Held(a), Some(Face::Held(b))) => cross(a.into(), b.into()).abs() > SAME_ANGLE,
             _ => true,
@@ -189,39 +205,56 @@ impl Reach {
         (offset != Point::zeros()).then(|| (self.bearings[&piece].angle_of(offset), slack))
     }
 
-    fn ends_on_ray(&self, side: Side, ray: f64) -> bool {
-        let ends = self.domain.pieces().segment(side).map(|end| self.vertex_angle(side.cell(), end));
-        ends.into_iter().flatten().all(|(angle, slack)| (angle - ray).abs() <= slack)
+    /// Whether a point of a piece lies on the ray that leaves the apex at this angle, with this curvature.
+    fn is_on_ray(&self, piece: usize, point: Point, (ray, curvature): (f64, f64)) -> bool {
+        let ray = ray + stray(curvature, (point - self.corner.at).norm());
+        self.vertex_angle(piece, point).is_none_or(|(angle, slack)| (angle - ray).abs() <= slack)
     }
 
-    /// Whether a side of a piece in reach is straight and lies on the ray at this angle from the first face.
-    fn lies_on_ray(&self, side: Side, ray: f64) -> bool {
-        self.ends_on_ray(side, ray) && self.domain.pieces().geometry(side.cell()).is_straight(side.index())
+    fn ends_on_ray(&self, side: Side, ray: (f64, f64)) -> bool {
+        self.domain.pieces().segment(side).into_iter().all(|end| self.is_on_ray(side.cell(), end, ray))
     }
 
-    /// The wedge's condition on the face along which a boundary side lies.
-    pub fn face_along(&self, side: Side) -> Option<Face> {
-        let rays = [0.0, self.corner.opening()].into_iter().zip(self.corner.wedge.faces?);
+    /// Whether a side of a piece in reach lies on a ray from end to end.
+    fn lies_on_ray(&self, side: Side, ray: (f64, f64)) -> bool {
+        let geometry = self.domain.pieces().geometry(side.cell());
+        let follows = || match ray.1 {
+            0.0 => geometry.is_straight(side.index()),
+            _ => self.is_on_ray(side.cell(), geometry.on_side(side.index(), 0.5).0, ray),
+        };
+        self.ends_on_ray(side, ray) && follows()
+    }
+
+    /// The wedge's condition on the face along which a boundary side lies, were the faces of these curvatures.
+    fn face_on(&self, side: Side, curvatures: [f64; 2]) -> Option<Face> {
+        let rays = [0.0, self.corner.opening()].into_iter().zip(curvatures).zip(self.corner.wedge.faces?);
         rays.into_iter().find(|(ray, _)| self.lies_on_ray(side, *ray)).map(|(_, face)| face)
     }
 
-    /// Whether a side lies on one of the two rays that bound its piece's sector.
-    pub fn bounds_sector(&self, side: Side) -> bool {
-        self.corner.limits(self.sector(side.cell())).iter().any(|&ray| self.lies_on_ray(side, ray))
+    /// The wedge's condition on the face along whose tangent a boundary side lies.
+    pub fn face_along(&self, side: Side) -> Option<Face> {
+        self.face_on(side, [0.0; 2])
     }
 
-    /// Whether a piece reaches over a ray between two sectors.
+    /// Whether a side lies on the tangent of one of the two rays that bound its piece's sector.
+    pub fn bounds_sector(&self, side: Side) -> bool {
+        self.corner.limits(self.sector(side.cell())).iter().any(|&ray| self.lies_on_ray(side, (ray, 0.0)))
+    }
+
+    /// Whether a piece reaches over a ray between two sectors, or beyond the range of curved rays.
     fn straddles(&self, piece: usize) -> bool {
         let (mesh, sector) = (self.domain.pieces(), self.sector(piece));
-        let closed = self.corner.wedge.faces.is_none();
+        let (closed, bend) = (self.corner.wedge.faces.is_none(), self.corner.bend(sector));
         let shared = [closed || sector > 0, closed || sector + 1 < self.corner.regions.len()];
-        let rays = self.corner.limits(sector).into_iter().zip([-1.0, 1.0]).zip(shared).filter(|ray| ray.1);
-        rays.into_iter().any(|((ray, outward), _)| {
-            mesh.sides_of(piece).any(|side| {
-                let start = self.vertex_angle(piece, mesh.segment(side)[0]);
-                start.is_some_and(|(angle, slack)| (angle - ray) * outward > slack)
+        mesh.sides_of(piece).any(|side| {
+            let start = mesh.segment(side)[0];
+            let (distance, bearing) = ((start - self.corner.at).norm(), self.vertex_angle(piece, start));
+            let crosses = |k: usize| {
+                let (ray, outward) = ((bend.limits[k], bend.curvatures[k]), [-1.0, 1.0][k]);
+                bearing.is_some_and(|(angle, slack)| (angle - ray.0 - stray(ray.1, distance)) * outward > slack)
                     || (self.ends_on_ray(side, ray) && !self.lies_on_ray(side, ray))
-            })
+            };
+            distance > bend.range() || (0..2).any(|k| shared[k] && crosses(k))
         })
     }
 

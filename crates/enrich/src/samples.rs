@@ -74,7 +74,7 @@ impl Samples {
                 let factor = unknown.weights[component] * coefficient(unknown.id as usize);
                 if factor != 0.0 {
                     let column = &self.data[3 * n * usize::from(unknown.columns[component])..];
-                    sum.iter_mut().zip(column).for_each(|(sum, entry)| *sum += factor * entry);
+                    add_multiple(sum, factor, column);
                 }
             }
         }
@@ -92,4 +92,16 @@ impl Samples {
 pub(crate) fn set_entry(columns: &mut [f64], points: usize, column: usize, i: usize, value: f64, gradient: Point) {
     let at = 3 * points * column + i;
     (columns[at], columns[at + points], columns[at + 2 * points]) = (value, gradient.x, gradient.y);
+}
+
+/// `sum += factor * column`, as far as both reach.
+pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, column: &[f64]) {
+    pufem_mesh::vectorized(
+        #[inline(always)]
+        || {
+            for (sum, entry) in sum.iter_mut().zip(column) {
+                *sum += factor * entry;
+            }
+        },
+    );
 }

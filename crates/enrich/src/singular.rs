@@ -86,13 +86,15 @@ impl Functions for CornerEnrichment {
         }
         let (sector, angle_of) = (self.reach.sector(piece), self.reach.angles(piece));
         let (_, columns) = samples.grow(self.functions.len() * self.components);
-        let mut jets = vec![Jet::default(); self.functions.len()];
+        let (mut jets, bend) = (vec![Jet::default(); self.functions.len()], self.reach.corner().bend(sector));
         for (i, (weight, slope)) in self.reach.weights(piece, points).enumerate() {
-            let offset = points.seen_from(self.reach.corner().at, i) / self.length;
-            self.functions.evaluate(sector, offset.into(), angle_of(offset), &mut jets);
+            let offset = points.seen_from(self.reach.corner().at, i);
+            let (offset, angle, jacobian) = bend.straighten(offset, angle_of(offset));
+            self.functions.evaluate(sector, (offset / self.length).into(), angle, &mut jets);
+            let chain = jacobian.transpose() * (weight / self.length);
             for (f, jet) in jets.iter().enumerate() {
                 for c in 0..self.components {
-                    let gradient = Point::from(jet.gradient[c]) * (weight / self.length) + slope * jet.value[c];
+                    let gradient = chain * Point::from(jet.gradient[c]) + slope * jet.value[c];
                     set_entry(columns, points.len(), f * self.components + c, i, weight * jet.value[c], gradient);
                 }
             }

@@ -226,12 +226,14 @@ impl Basis {
     pub fn tabulate(&self, points: &[Point], out: &mut [f64]) {
         let n = points.len();
         let interior = out.len() > 3 * n * self.boundary_size();
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             || {
-                for (chunk, batch) in points.chunks(WIDTH).enumerate() {
+                // The last batch overlaps the one before it, so that only a very short list has a partial one.
+                for at in (0..n).step_by(WIDTH).map(|at| at.min(n.saturating_sub(WIDTH))) {
+                    let batch = &points[at..n.min(at + WIDTH)];
                     let lane = |axis: usize| Lanes(from_fn(|i| batch[i.min(batch.len() - 1)][axis]));
-                    let mut sink = Sink { out: &mut *out, at: chunk * WIDTH, stride: n, count: batch.len() };
+                    let mut sink = Sink { out: &mut *out, at, stride: n, count: batch.len() };
                     match self.shape {
                         Shape::Triangle => self.triangle(lane(0), lane(1), interior, &mut sink),
                         Shape::Quad => self.quad(lane(0), lane(1), interior, &mut sink),
@@ -322,12 +324,17 @@ impl Sink<'_> {
     #[inline(always)]
     fn push(&mut self, value: Lanes, dx: Lanes, dy: Lanes) {
         for lanes in [value, dx, dy] {
-            if self.count == WIDTH {
-                self.out[self.at..self.at + WIDTH].copy_from_slice(&lanes.0);
-            } else {
-                self.out[self.at..self.at + self.count].copy_from_slice(&lanes.0[..self.count]);
+            match self.out[self.at..self.at + self.count].first_chunk_mut() {
+                Some(whole) => *whole = lanes.0,
+                None => store_part(&mut self.out[self.at..self.at + self.count], lanes),
             }
             self.at += self.stride;
         }
     }
+}
+
+/// Kept apart, or the compiler turns whole batches into calls of the same copy.
+#[inline(never)]
+fn store_part(out: &mut [f64], lanes: Lanes) {
+    out.copy_from_slice(&lanes.0[..out.len()]);
 }

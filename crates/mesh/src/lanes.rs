@@ -36,3 +36,18 @@ macro_rules! operator {
 operator!(Add, add);
 operator!(Sub, sub);
 operator!(Mul, mul);
+
+/// Runs `work`, compiled for the widest vector instructions of this processor. Mark it `#[inline(always)]`.
+/// No operation is fused or reordered, so the result has the same bits on any processor.
+#[inline]
+pub fn vectorized<R>(work: impl FnMut() -> R) -> R {
+    struct Work<F>(F);
+    impl<R, F: FnMut() -> R> pulp::WithSimd for Work<F> {
+        type Output = R;
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(mut self, _: S) -> R {
+            self.0()
+        }
+    }
+    pulp::Arch::new().dispatch(Work(work))
+}

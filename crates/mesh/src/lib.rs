@@ -22,6 +22,7 @@ pub use curve::{Curve, NodalLayout, arc_bulge};
 pub use domain::{Copies, Domain};
 pub use geometry::{Geometry, cross, distance_to_segment};
 pub use interpolation::{EdgeProjection, Interpolation};
+pub use lanes::vectorized;
 pub use locate::{Found, Locator};
 pub use mapped::{Border, mapped_mesh};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};

@@ -3,6 +3,7 @@
 use crate::run::expected_accuracy;
 use pufem_assembly::{Law, Model};
 use pufem_enrich::Corner;
+use pufem_input::Condition;
 use pufem_mesh::{Mark, Mesh, Point, Side};
 use pufem_wedge::{Face, Sector, Wedge};
 use rustc_hash::FxHashSet;
@@ -84,6 +85,25 @@ fn is_made_by_facets(
             .is_some_and(|doubt| (STRAIGHT..1.2 * doubt).contains(&(angle - FRAC_PI_2).abs()))
 }
 
+/// The curvature that a corner's functions must follow along a side that starts at the apex, or `ends` there.
+/// None if they cannot: the side is no circular arc, or it is a roller, whose normal turns.
+fn curvature_to_follow(model: &Model, mesh: &Mesh, side: Side, ends: bool) -> Option<f64> {
+    let geometry = mesh.geometry(side.cell());
+    let is_face = mesh.across(side).is_none();
+    if geometry.is_straight(side.index()) || (is_face && face(model, mesh, side) == Face::Free) {
+        return Some(0.0);
+    }
+    let apex = f64::from(ends);
+    let out = tangent(model, mesh, side, apex) * (1.0 - 2.0 * apex);
+    // That of the circle which has this tangent and passes through a point of the side.
+    let [middle, far] = [0.5, 1.0 - apex].map(|t| {
+        let chord = geometry.on_side(side.index(), t).0 - mesh.segment(side)[usize::from(ends)];
+        2.0 * out.perp(&chord) / chord.norm_squared()
+    });
+    let rolls = is_face && matches!(model.condition(mesh, side), Some(Condition::Normal(_)));
+    (!rolls && (middle - far).abs() * geometry.diameter() < 1e-10).then_some(far)
+}
+
 /// The corner whose fan starts with `first`, unless everything is smooth there.
 fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
     let (at, closed) = (mesh.segment(first)[0], mesh.across(first).is_some());
@@ -94,7 +114,7 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
     let rounding = 16.0 * f64::EPSILON * (1.0 + (at + model.origin).amax() / length(first).min(length(last)));
 
     let (mut laws, mut regions, mut ends): (Vec<Law>, Vec<u32>, Vec<f64>) = Default::default();
-    let mut swept = 0.0;
+    let (mut swept, mut rays) = (0.0, vec![first]);
     for &side in &fan {
         // The chords give the number of turns, and the tangents the angle itself.
         let (out, back) = (mesh.segment(side)[1] - at, mesh.segment(mesh.previous(side))[0] - at);
@@ -109,11 +129,13 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
         let law = model.law(region, at).ok()?;
         if laws.last() == Some(&law) {
             ends.pop();
+            rays.pop();
         } else {
             laws.push(law);
             regions.push(region);
         }
         ends.push(end);
+        rays.push(mesh.previous(side));
     }
     let straight = match [first, last].map(|side| mesh.mark(side)) {
         [Some(Mark::Crack { crack, .. }), Some(Mark::Crack { crack: other, .. })] if crack == other => {
@@ -149,7 +171,8 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
         return None;
     }
     let sectors = ends.into_iter().zip(laws).map(|(end, law)| Sector { end, medium: law.medium() }).collect();
-    Some(Corner { at, fan, wedge: Wedge { start: start.y.atan2(start.x), sectors, faces }, regions })
+    let curvatures = rays.iter().enumerate().map(|(k, &side)| curvature_to_follow(model, mesh, side, k > 0)).collect();
+    Some(Corner { at, fan, wedge: Wedge { start: start.y.atan2(start.x), sectors, faces }, regions, curvatures })
 }
 
 /// Every corner of a mesh of pieces, on the boundary and inside.
@@ -161,7 +184,14 @@ pub(crate) fn find(model: &Model, mesh: &Mesh) -> Vec<Corner> {
         let region = |side: Side| mesh.cells()[side.cell()].region;
         let differs = |side: Side, twin: Side| region(twin) != region(side) && law(mesh.next(twin)) != law(side);
         let interfaces = mesh.sides().filter(|&side| mesh.across(side).is_some_and(|twin| differs(side, twin)));
-        firsts.extend(interfaces.filter(|&side| seen.insert(mesh.ends(side)[0])));
+        // A junction's angle starts on its first interface anticlockwise from the x axis, whatever the numbering.
+        let bearing = |side: &Side| {
+            let direction = tangent(model, mesh, *side, 0.0);
+            (direction.y.atan2(direction.x) + STRAIGHT).rem_euclid(TAU)
+        };
+        let mut interfaces: Vec<(f64, Side)> = interfaces.map(|side| (bearing(&side), side)).collect();
+        interfaces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        firsts.extend(interfaces.into_iter().map(|entry| entry.1).filter(|&side| seen.insert(mesh.ends(side)[0])));
     }
     firsts.into_iter().filter_map(|first| corner_at(model, mesh, first)).collect()
 }

@@ -16,7 +16,7 @@ use pufem_assembly::{Field, Law, Model, Quadrature, Sampler};
 use pufem_enrich::{Reach, Space, State};
 use pufem_input::Condition;
 use pufem_mesh::{Matrix, Point, Side};
-use pufem_quad::{finite_part_weights, gauss_legendre};
+use pufem_quad::{Rule, finite_part_weights, gauss_legendre};
 use pufem_wedge::{Complex64, Face, Functions, Jet};
 use rayon::prelude::*;
 
@@ -48,7 +48,10 @@ pub(crate) fn intensities(
     let law = |&region: &u32| model.law(region, site.corner.at);
     let laws = site.corner.regions.iter().map(law).collect::<pufem_assembly::Result<_>>()?;
     let duals = site.expansion.duals(&site.reported_modes(model));
-    let work = Work { model, space, reach, laws, duals, tolerance: (1e-2 * tolerance).max(1e-15) };
+    // Shadows make the integrand rough, so the finite part is kept to a short stub, as short as round-off allows.
+    let stub = if site.has_shadows(model, space.domain().pieces()) { (100.0 * tolerance).max(1e-7) } else { 1.0 };
+    let rays = RAY_POINTS.map(|n| Ray::new(&duals, n, stub));
+    let work = Work { model, space, reach, laws, duals, rays, tolerance };
     let terms =
         reach.pieces().par_iter().map_init(Sampler::default, |sampler, &piece| work.piece(piece, fields, sampler));
     let mut sums = vec![vec![0.0; work.duals.len()]; fields.len()];
@@ -69,7 +72,35 @@ struct Work<'a> {
     /// The law of each sector.
     laws: Vec<Law>,
     duals: Functions,
+    rays: [Ray; 2],
     tolerance: f64,
+}
+
+/// A rule along the rays from the apex, and the factors that turn its weights into those of a finite part.
+struct Ray {
+    rule: Rule<1>,
+    /// By dual and by point, for integrands that are smooth but for r^-lambda, and but for r^(-lambda - 1).
+    factors: [Vec<Vec<Complex64>>; 2],
+}
+
+impl Ray {
+    /// Panels of `n` Gauss points: one up to `stub`, and growing ones from there.
+    fn new(duals: &Functions, n: usize, stub: f64) -> Self {
+        let gauss = gauss_legendre(n);
+        let ends =
+            std::iter::successors(Some([0.0, stub]), |&[_, end]| (end < 1.0).then_some([end, (3.0 * end).min(1.0)]));
+        let rule: Rule<1> =
+            ends.flat_map(|[a, b]| gauss.iter().map(move |([t], w)| ([a + (b - a) * t], w * (b - a)))).collect();
+        let factors = |power: Complex64| {
+            let wanted = finite_part_weights(n, [power.re, power.im]).into_iter().zip(gauss.iter());
+            let on_stub = wanted.map(|([re, im], ([t], w))| Complex64::new(re, im) / ((power * t.ln()).exp() * w));
+            on_stub.chain(std::iter::repeat(Complex64::ONE)).take(rule.points.len()).collect()
+        };
+        Self {
+            factors: [0.0, 1.0].map(|less| (0..duals.len()).map(|j| factors(duals.exponent(j) - less)).collect()),
+            rule,
+        }
+    }
 }
 
 fn state(jet: &Jet) -> State {
@@ -77,58 +108,37 @@ fn state(jet: &Jet) -> State {
     State { value: jet.value.into(), gradient: Matrix::new(xx, xy, yx, yy) }
 }
 
-/// The duals on one piece. At the apex they carry the factors that turn Gauss weights into finite-part weights.
-struct Duals<'a> {
-    work: &'a Work<'a>,
-    /// For each dual, the factor at each point of a ray; empty away from the apex.
-    factors: Vec<Vec<Complex64>>,
-}
-
-impl<'a> Duals<'a> {
-    /// For integrands that are smooth but for r^(extra_power - lambda), on rays of this many points.
-    fn new(work: &'a Work<'a>, ray: Option<usize>, extra_power: f64) -> Self {
-        let factors = |n: usize, j: usize| {
-            let (power, rule) = (work.duals.exponent(j) + extra_power, gauss_legendre(n));
-            let wanted = finite_part_weights(n, [power.re, power.im]).into_iter().zip(rule.iter());
-            wanted.map(|([re, im], ([t], w))| Complex64::new(re, im) / ((power * t.ln()).exp() * w)).collect()
-        };
-        Self { work, factors: ray.iter().flat_map(|&n| (0..work.duals.len()).map(move |j| factors(n, j))).collect() }
-    }
-
-    /// Every dual at every point, point by point, as the piece `of` sees them.
-    fn at(&self, of: usize, sampler: &Sampler) -> Vec<State> {
-        let Work { reach, duals, .. } = self.work;
+impl Work<'_> {
+    /// Every dual at every point, point by point, as the piece `of` sees them. At the apex they carry a ray's factors.
+    fn duals_at(&self, of: usize, sampler: &Sampler, factors: Option<&Vec<Vec<Complex64>>>) -> Vec<State> {
+        let Work { reach, duals, .. } = self;
         let (sector, angle_of) = (reach.sector(of), reach.angles(of));
         let (mut real, mut complex) = (vec![Jet::default(); duals.len()], vec![Jet::default(); duals.len()]);
         let mut states = Vec::with_capacity(sampler.points.len() * duals.len());
         for i in 0..sampler.points.len() {
             let offset = sampler.points.seen_from(reach.corner().at, i);
-            if self.factors.is_empty() {
-                duals.evaluate(sector, offset.into(), angle_of(offset), &mut real);
-            } else {
+            if let Some(factors) = factors {
                 duals.evaluate_complex(sector, offset.into(), angle_of(offset), &mut complex);
-                for ((real, jet), factors) in real.iter_mut().zip(&complex).zip(&self.factors) {
+                for ((real, jet), factors) in real.iter_mut().zip(&complex).zip(factors) {
                     let part = |z: Complex64| (z * factors[i % factors.len()]).re;
                     *real = Jet { value: jet.value.map(part), gradient: jet.gradient.map(|row| row.map(part)) };
                 }
+            } else {
+                duals.evaluate(sector, offset.into(), angle_of(offset), &mut real);
             }
             states.extend(real.iter().map(state));
         }
         states
     }
-}
 
-impl Work<'_> {
     /// A piece's terms, by field and by mode.
     fn piece(&self, piece: usize, fields: &[&Field], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
         let (mesh, apex) = (self.space.domain().pieces(), self.reach.corner().at);
         let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
         let region = mesh.cells()[piece].region;
         let same_law = self.model.constant_law(region) == Some(self.laws[self.reach.sector(piece)]);
-        let has_area_terms = !self.reach.is_full(piece)
-            || self.model.has_source()
-            || !same_law
-            || self.space.joints_on(piece).next().is_some();
+        let needs_fields = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
+        let has_area_terms = needs_fields || self.model.has_source();
         let parts =
             mesh.sides_of(piece).filter(|&side| self.has_terms(side)).map(Some).chain(has_area_terms.then_some(None));
         for side in parts {
@@ -136,10 +146,14 @@ impl Work<'_> {
                 .map_or_else(|| mesh.geometry(piece).corners().contains(&apex), |s| mesh.segment(s).contains(&apex));
             let group = if at_apex { 1 } else { fields.len() };
             for (k, (fields, sums)) in fields.chunks(group).zip(sums.chunks_mut(group)).enumerate() {
-                let ray = at_apex.then_some(RAY_POINTS[k.min(1)]);
-                self.sample(piece, side, ray, sampler);
-                let states: Vec<Vec<State>> =
-                    fields.iter().map(|f| f.states(self.model, self.space, sampler)).collect();
+                let ray = at_apex.then_some(&self.rays[k.min(1)]);
+                self.place_points(piece, side, ray, sampler);
+                let states: Vec<Vec<State>> = if needs_fields || side.is_some() {
+                    sampler.sample(self.space, piece);
+                    fields.iter().map(|field| field.states(self.model, self.space, sampler)).collect()
+                } else {
+                    vec![vec![State::default(); sampler.points.len()]; fields.len()]
+                };
                 match side {
                     Some(side) => self.add_side(side, ray, sampler, &states, sums)?,
                     None => {
@@ -163,23 +177,21 @@ impl Work<'_> {
         }
     }
 
-    fn sample(&self, piece: usize, side: Option<Side>, ray: Option<usize>, sampler: &mut Sampler) {
+    fn place_points(&self, piece: usize, side: Option<Side>, ray: Option<&Ray>, sampler: &mut Sampler) {
         let mut demands = self.space.demands(piece);
         demands.singular.retain(|other| ray.is_none() && other.at != self.reach.corner().at);
         demands.singular.push(self.reach.singularity(piece, 1.0));
-        let quadrature =
-            Quadrature { radial: ray.map(|n| gauss_legendre(n).clone()), ..Quadrature::new(self.tolerance) };
+        let quadrature = Quadrature { radial: ray.map(|ray| ray.rule.clone()), ..Quadrature::new(self.tolerance) };
         match side {
             Some(side) => quadrature.side(self.space.domain(), side, &demands, &mut sampler.points),
             None => quadrature.piece(self.space.domain(), piece, &demands, &mut sampler.points),
         }
-        sampler.sample(self.space, piece);
     }
 
     /// The term q s0(v) : grad(u) for the part of the gradient that lies in joints, and makes no stress in the bulk.
     fn add_joints(&self, piece: usize, sampler: &Sampler, fields: &[&Field], sums: &mut [Vec<f64>]) {
         for joint in self.space.joints_on(piece) {
-            let (law, duals) = (self.laws[self.reach.sector(piece)], Duals::new(self, None, 0.0).at(piece, sampler));
+            let (law, duals) = (self.laws[self.reach.sector(piece)], self.duals_at(piece, sampler, None));
             for (field, sums) in fields.iter().zip(sums.iter_mut()) {
                 let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
                 let states = field.layer(self.space, sampler, joint);
@@ -194,14 +206,14 @@ impl Work<'_> {
     fn add_area(
         &self,
         piece: usize,
-        ray: Option<usize>,
+        ray: Option<&Ray>,
         sampler: &Sampler,
         fields: &[Vec<State>],
         sums: &mut [Vec<f64>],
     ) -> Result<()> {
         let (region, own_law) =
             (self.space.domain().pieces().cells()[piece].region, self.laws[self.reach.sector(piece)]);
-        let duals = Duals::new(self, ray, 0.0).at(piece, sampler);
+        let duals = self.duals_at(piece, sampler, ray.map(|ray| &ray.factors[0]));
         let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
         for (i, (((q, slope), weight), duals)) in weights.zip(duals.chunks(self.duals.len())).enumerate() {
             let at = sampler.points.position(i);
@@ -222,7 +234,7 @@ impl Work<'_> {
     fn add_side(
         &self,
         side: Side,
-        ray: Option<usize>,
+        ray: Option<&Ray>,
         sampler: &Sampler,
         fields: &[Vec<State>],
         sums: &mut [Vec<f64>],
@@ -230,11 +242,11 @@ impl Work<'_> {
         let (mesh, piece, count) = (self.space.domain().pieces(), side.cell(), self.duals.len());
         let (own_law, next) = (self.laws[self.reach.sector(piece)], mesh.across(side).map(Side::cell));
         let condition = if next.is_none() { self.model.condition(mesh, side) } else { None };
-        let by_values = Duals::new(self, ray, 0.0);
-        let (mut values, gradients) = (by_values.at(piece, sampler), Duals::new(self, ray, -1.0).at(piece, sampler));
+        let duals = |of: usize, kind: usize| self.duals_at(of, sampler, ray.map(|ray| &ray.factors[kind]));
+        let (mut values, gradients) = (duals(piece, 0), duals(piece, 1));
         if let Some(next) = next {
             // The traction is taken once, from the lower piece, and works on the jump of the duals.
-            let others = by_values.at(next, sampler);
+            let others = duals(next, 0);
             values
                 .iter_mut()
                 .zip(others)

@@ -102,13 +102,16 @@ impl Site {
         if faces(&self.corner, mesh).into_iter().any(has_data) { Some(1) } else { model.has_source().then_some(2) }
     }
 
-    /// Whether the held faces and the interfaces are straight at the apex, as the functions need.
-    pub fn can_be_enriched(&self, model: &Model, mesh: &Mesh) -> bool {
-        let held = faces(&self.corner, mesh).into_iter().filter(|&side| !matches!(face(model, mesh, side), Face::Free));
+    /// Whether a curved face, convection or a varying material adds terms one power above each mode.
+    pub fn has_shadows(&self, model: &Model, mesh: &Mesh) -> bool {
+        let fan = || self.corner.fan.iter().copied();
         let region = |side: Side| mesh.cells()[side.cell()].region;
-        let interfaces =
-            self.corner.fan.iter().copied().filter(|&s| mesh.across(s).is_some_and(|t| region(t) != region(s)));
-        held.chain(interfaces).all(|side| mesh.geometry(side.cell()).is_straight(side.index()))
+        let bounding = fan().filter(|&side| mesh.across(side).is_some_and(|twin| region(twin) != region(side)));
+        let convects = |side: Side| matches!(model.condition(mesh, side), Some(Condition::Convection { .. }));
+        let faces = faces(&self.corner, mesh);
+        bounding.chain(faces.clone()).any(|side| !mesh.geometry(side.cell()).is_straight(side.index()))
+            || faces.into_iter().any(convects)
+            || fan().any(|side| model.constant_law(region(side)).is_none())
     }
 
     /// The largest cell at the apex.
