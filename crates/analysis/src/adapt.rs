@@ -52,16 +52,41 @@ pub(crate) struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
+    /// For each piece, the factor by which its indicator must fall.
+    fn surpluses(&self) -> Vec<f64> {
+        let (estimate, mesh) = (self.estimate, self.stage.space.domain().pieces());
+        let mut surpluses = vec![0.0; estimate.indicators.len()];
+        let mut demand = |pieces: Vec<usize>, error: f64| {
+            let indicators: Vec<f64> = pieces.iter().map(|&piece| estimate.indicators[piece]).collect();
+            // Aim no further than can be foreseen.
+            let goal = indicators.iter().sum::<f64>() / (3.0 * error / self.tolerance).min(1e5);
+            let level = threshold(&indicators, goal.max(estimate.noise * pieces.len() as f64 / surpluses.len() as f64));
+            pieces
+                .into_iter()
+                .zip(indicators)
+                .for_each(|(piece, e)| surpluses[piece] = (e / level).max(surpluses[piece]));
+        };
+        let all = || 0..estimate.indicators.len();
+        if estimate.global > self.tolerance {
+            demand(all().collect(), estimate.global);
+        }
+        // An intensity feels the error near its corner most, however small a share of the energy that is.
+        for (site, &error) in self.stage.sites.iter().zip(&estimate.sites).filter(|site| *site.1 > self.tolerance) {
+            demand(
+                all().filter(|&piece| mesh.geometry(piece).distance(site.corner.at) < site.clearance).collect(),
+                error,
+            );
+        }
+        surpluses
+    }
+
     /// The mesh and the order of the next solve, with no more than about `max_unknowns`.
     pub fn next(&self, max_unknowns: usize) -> (Arc<Mesh>, usize) {
         let Self { body, stage, estimate, tolerance, .. } = *self;
-        let (domain, indicators) = (stage.space.domain(), &estimate.indicators);
-        let excess = estimate.global / tolerance;
-        // Aim no further than can be foreseen.
-        let goal = indicators.iter().sum::<f64>() / (3.0 * excess).min(1e5);
-        let level = if excess > 1.0 { threshold(indicators, goal) } else { f64::INFINITY };
+        let domain = stage.space.domain();
+        let (excess, surplus) = (estimate.global / tolerance, self.surpluses());
 
-        let widespread = 4 * indicators.iter().filter(|&&e| e > level).count() > indicators.len();
+        let widespread = 4 * surplus.iter().filter(|&&surplus| surplus > 1.0).count() > surplus.len();
         let affordable =
             |order| unknowns(body, &stage.mesh, order) <= if widespread { max_unknowns as f64 } else { COMFORTABLE };
         let steps = if estimate.total > 3.0 * tolerance { 2 } else { 1 };
@@ -76,19 +101,19 @@ impl Attempt<'_> {
         let rate = (2.0 * (order - ORDER_GAP) as f64 / (1.0 + 0.3 * self.setbacks as f64)).max(2.0);
         let shrink = |surplus: f64, rate: f64, most: f64| surplus.powf(-1.0 / rate).clamp(most, 0.9);
         let mut sizes = vec![f64::INFINITY; stage.mesh.cells().len()];
-        for (piece, &indicator) in indicators.iter().enumerate().filter(|(_, e)| !patient && **e > level * gain) {
+        for (piece, &surplus) in surplus.iter().enumerate().filter(|(_, surplus)| !patient && **surplus > gain) {
             let size = &mut sizes[domain.host(piece)];
-            *size = size.min(diameter(piece) * shrink(indicator / (level * gain), rate, 0.45));
+            *size = size.min(diameter(piece) * shrink(surplus / gain, rate, 0.45));
         }
         let mut foci = Vec::new();
         for (site, &error) in stage.sites.iter().zip(&estimate.sites) {
-            let worst = site.corner.fan.iter().map(|side| indicators[side.cell()]).fold(0.0, f64::max);
+            let worst = site.corner.fan.iter().map(|side| surplus[side.cell()]).fold(0.0, f64::max);
             let (at, size) = (site.corner.at, site.cell_size(domain));
-            if site.reach.is_none() && site.exponent() < 2.0 && worst > level {
-                foci.push(Focus { at, within: 0.0, size: size * shrink(worst / level, 2.0 * site.exponent(), 1e-3) });
-            } else if !patient && (worst > level * gain || (error > tolerance && self.setbacks >= 2)) {
+            if site.reach.is_none() && site.exponent() < 2.0 && worst > 1.0 {
+                foci.push(Focus { at, within: 0.0, size: size * shrink(worst, 2.0 * site.exponent(), 1e-3) });
+            } else if !patient && (worst > gain || (error > tolerance && self.setbacks >= 2)) {
                 // Curved faces and convection leave a term one power above the first.
-                let surplus = (worst / (level * gain)).max(error / tolerance);
+                let surplus = (worst / gain).max(error / tolerance);
                 let smooth = self.setbacks == 0 && !site.has_shadows(&body.model, domain.pieces());
                 let rate = if smooth { rate } else { 2.0 * site.exponent().min(1.0) + 2.0 };
                 foci.push(Focus { at, within: 0.0, size: size * shrink(surplus, rate, 0.05) });

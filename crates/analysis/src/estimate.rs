@@ -22,6 +22,8 @@ pub(crate) struct Estimate {
     pub global: f64,
     /// The least that round-off allows.
     pub floor: f64,
+    /// That floor as an energy: indicators below it mean nothing.
+    pub noise: f64,
     /// For each piece, its share of the error in the energy.
     pub indicators: Vec<f64>,
     /// For each probe, the error that arises in its own piece, and that piece.
@@ -120,6 +122,15 @@ fn load_errors(model: &Model, stage: &Stage, quadrature: &Quadrature) -> Result<
     Ok(errors.into_iter().collect::<pufem_assembly::Result<_>>()?)
 }
 
+/// The share of the product of a site's two lowest modes that lies within 1e-100 of its apex, where no rule has points.
+fn lost_at_apex(site: &Site) -> f64 {
+    let mut exponents = site.expansion.modes().iter().map(|mode| mode.exponent);
+    let first = exponents.next().filter(|_| site.reach.is_some());
+    first
+        .and_then(|first| Some(first.re + exponents.find(|&other| other != first)?.re))
+        .map_or(0.0, |sum| 1e-100_f64.powf(sum))
+}
+
 /// The sites whose intensities the tolerance covers: the tips, and the sharpest corners.
 fn covered(model: &Model, sites: &[Site]) -> [Vec<usize>; 2] {
     let (tips, corners): (Vec<usize>, Vec<usize>) =
@@ -164,15 +175,9 @@ impl Estimate {
         let stiffness = model.law(mesh.cells()[0].region, mesh.geometry(0).center())?.stiffness();
         let is_rigid = solved.energy.abs() <= 1e-22 * stiffness * largest * largest;
         let relative = |energy: f64| if is_rigid { 0.0 } else { energy / solved.energy.abs() };
-        let unsettled = relative(solved.unsettled);
-        // Where a band clips a sliver off a cell, nearly dependent functions keep gaining a little of the error that
-        // the mesh leaves. That is no failure of the solver, and it falls with refinement.
-        let unsolved = match stage.space.joints() {
-            _ if unsettled <= 1e-11 => unsettled,
-            Some(_) => unsettled.sqrt().min(100.0 * unsettled),
-            None => unsettled.sqrt(),
-        };
-        let floor = 4.0 * relative(solved.round_off) + 4e-15 + unsolved;
+        let floor = relative(4.0 * solved.round_off + solved.unsettled)
+            + 4e-15
+            + stage.sites.iter().map(lost_at_apex).sum::<f64>();
         let mut global = relative(loads.iter().sum::<f64>() * largest);
         if unbounded.points.is_empty() {
             global = relative(indicators.iter().sum::<f64>().max(safety * (solved.energy - coarse.energy).abs()));
@@ -182,6 +187,7 @@ impl Estimate {
             total: 0.0,
             global,
             floor,
+            noise: floor * solved.energy.abs(),
             indicators,
             probes: Vec::new(),
             sites: vec![0.0; stage.sites.len()],

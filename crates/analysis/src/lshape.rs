@@ -8,7 +8,7 @@ use crate::stage::{Stage, polynomials};
 use crate::{Error, Report, Result, Solution, corners};
 use pufem_assembly::Quadrature;
 use pufem_enrich::{NodalEnrichment, Reach, Space};
-use pufem_input::{CellShape, Family, Physics};
+use pufem_input::{CellShape, Family, Physics, Problem};
 use pufem_mesh::{Cell, Domain, MAX_ORDER, Marks, Mesh, Point};
 use rustc_hash::FxHashSet;
 use std::path::Path;
@@ -129,10 +129,8 @@ impl Settings {
     }
 
     /// The body, its space and the enriched vertices.
-    fn discretise(&self) -> Result<(Body, Stage, Vec<[f64; 2]>)> {
-        let mut problem = pufem_input::parse_problem(PROBLEM, Path::new(""), &[])?;
-        problem.discretization.family = self.family;
-        let body = Body::new(&problem, Meshed::new(self.grid(), Source::Mapped, Vec::new(), Point::zeros()))?;
+    fn discretise(&self, problem: &Problem) -> Result<(Body, Stage, Vec<[f64; 2]>)> {
+        let body = Body::new(problem, Meshed::new(self.grid(), Source::Mapped, Vec::new(), Point::zeros()))?;
         let domain = Arc::new(Domain::fitted(body.mesh.clone()));
         let base = polynomials(&body.model, &domain, self.order);
         let mut enrichment = None;
@@ -156,8 +154,10 @@ impl Settings {
     /// Solves.
     pub fn run(&self) -> Result<Run> {
         self.check()?;
+        let mut problem = pufem_input::parse_problem(PROBLEM, Path::new(""), &[])?;
+        problem.discretization.family = self.family;
         let (mut watch, quadrature) = (Stopwatch::start(), self.quadrature()?);
-        let (body, stage, enriched) = watch.meshing(|| self.discretise())?;
+        let (body, stage, enriched) = watch.meshing(|| self.discretise(&problem))?;
         let solved = pufem_assembly::solve(&body.model, &stage.space, &quadrature, None)?;
         watch.count(&solved);
         let (dofs, energy, seconds) = (stage.space.size(), solved.energy, watch.read());

@@ -110,7 +110,7 @@ fn corner(model: &Model, stage: &Stage, site: &Site, values: Option<Vec<f64>>) -
         site.reported_modes(model).into_iter().map(|k| site.expansion.modes()[k].exponent).collect();
     let resonance = site.first_resonance(model, stage.space.domain().pieces()).map_or(f64::INFINITY, |n| n as f64);
     // The first shadow swamps the modes above it.
-    let shadow = site.has_shadows(model, stage.space.domain().pieces()).then(|| exponents[0].re.min(1.0) + 0.9);
+    let shadow = site.has_shadows(model, stage.space.domain().pieces()).then(|| exponents[0].re.min(1.0) + 0.6);
     let resonates = |k: usize| exponents[k].im == 0.0 && exponents[k].re.fract() == 0.0 && exponents[k].re >= resonance;
     let is_defined = |k: usize| !resonates(k) && shadow.is_none_or(|shadow| exponents[k].re < shadow);
     Corner {

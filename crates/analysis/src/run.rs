@@ -17,7 +17,7 @@ pub(crate) const QUADRATURE_TOLERANCE: f64 = 1e-13;
 const MAX_UNKNOWNS: usize = 500_000;
 const MAX_SOLVES: usize = 40;
 /// Refinement also stops after this many solves that fail to take a third off the estimate.
-const PATIENCE: usize = 4;
+const PATIENCE: usize = 3;
 
 /// A solve that is about to start.
 #[derive(Clone, Copy, Debug)]
@@ -198,13 +198,10 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total.max(crate::corners::slight_kink_error(&body.model)));
     let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
-    // Slivers of cracks and joints bring nearly redundant functions, which settle only far below the error of the mesh.
-    let is_uncut = problem.cracks.is_empty() && problem.joints.is_empty();
-    let harmless = if is_uncut { 1e-10 } else { (1e-3 * expected_accuracy(problem)).max(1e-10) };
-    let noisy = (tolerance.is_none() && solved.unsettled > harmless * solved.energy.abs().max(1e6 * solved.round_off))
-        .then(|| {
-            "the matrix is nearly singular, and round-off may have spoilt the result; check the supports".to_owned()
-        });
+    let noise = solved.unsettled / solved.energy.abs().max(1e6 * solved.round_off);
+    let noisy = (tolerance.is_none() && noise > (0.1 * expected_accuracy(problem)).max(1e-7)).then(|| {
+        format!("the matrix is nearly singular, and round-off may have moved the energy by {noise:.0e}; lower the order, or check the supports")
+    });
     let earlier = body.warnings.iter().cloned().chain(run.stager.warnings.iter().cloned());
     report.warnings.splice(..0, earlier.chain(unbounded).chain(noisy).chain(shortfall));
     report.seconds = run.watch.read();

@@ -144,7 +144,7 @@ impl<'a> Stager<'a> {
             };
             site.radii = match model.problem.discretization.enrichment {
                 Enrichment::Radius(radius) => [radius, 1.5 * radius],
-                _ => [0.3, 0.8].map(|share| share * clearance.min(widest)),
+                _ => [0.3, 0.8].map(|share| share * clearance.min(widest).min(site.convection_length(model, mesh))),
             };
             if self.is_loose_tip(&site, domain) {
                 // The cells around the tip's own cannot open either, so the weight must be 1 on them too.

@@ -50,10 +50,6 @@ impl<'a> Elements<'a> {
         self.integrator.space
     }
 
-    pub fn are_kept(&self) -> bool {
-        !self.kept.is_empty()
-    }
-
     /// Folds each run's elements into a `T` by `visit`, and gives each batch of them to `gather`.
     pub fn each<T: Default + Send>(
         &self,
@@ -65,7 +61,7 @@ impl<'a> Elements<'a> {
             SCRATCH.with_borrow_mut(|scratch| {
                 let mut sum = T::default();
                 for piece in run {
-                    if !self.are_kept() {
+                    if self.kept.is_empty() {
                         self.integrator.integrate(piece, scratch)?;
                     }
                     visit(&mut sum, piece, self.kept.get(piece).unwrap_or(&scratch.element))?;

@@ -34,7 +34,7 @@ pub struct Solved {
     pub energy: f64,
     /// The error that round-off may have left in `energy`.
     pub round_off: f64,
-    /// The energy of the last correction of the linear solver. It is tiny unless the matrix is all but singular.
+    /// The error that the linear solver may have left in `energy`. It is tiny unless the matrix is all but singular.
     pub unsettled: f64,
     /// For each boundary entry, the flux into the body or the force on it, where that entry holds a value.
     pub reactions: Vec<Point>,
@@ -71,6 +71,7 @@ struct Solver<'a> {
     elements: Elements<'a>,
     supports: Supports,
     free: Vec<FreePart>,
+    always_refines: bool,
     seconds: Timings,
 }
 
@@ -90,7 +91,13 @@ impl<'a> Solver<'a> {
             quadrature.extra_degree += if free.is_empty() { 4 } else { 14 };
         }
         let elements = Elements::new(Integrator { model, space, quadrature, edges, with_inertia: !free.is_empty() })?;
-        Ok(Self { elements, supports, free, seconds: Timings { assembly: clock.elapsed().as_secs_f64(), solve: 0.0 } })
+        Ok(Self {
+            elements,
+            supports,
+            free,
+            always_refines: false,
+            seconds: Timings { assembly: clock.elapsed().as_secs_f64(), solve: 0.0 },
+        })
     }
 
     /// For each part, its integrals with the rigid motions; `moments` holds the one of the field.
@@ -166,7 +173,7 @@ impl<'a> Solver<'a> {
         Ok(balance)
     }
 
-    /// Solves for the unknowns up to a degree. Returns them, their balance and the energy of the last correction.
+    /// Solves for the unknowns up to a degree. Returns them, their balance and [`Solved::unsettled`].
     fn solve_up_to(&mut self, degree: u8) -> Result<(Vec<f64>, Balance, f64)> {
         let roles = self.elements.space().roles();
         let fixed: Vec<bool> =
@@ -194,9 +201,9 @@ impl<'a> Solver<'a> {
             }
         }
         let (system, mut residual) = outcome?;
-        // Refinement costs a pass over the elements, so large systems get it only when they need it.
-        let refines = self.elements.are_kept() || system.factor.smallest_pivot() < 1e-5;
-        let (mut before, mut round) = (f64::INFINITY, 0);
+        // Refinement costs a pass over the elements, so a single solve gets it only when its pivots call for it.
+        let refines = self.always_refines || system.factor.smallest_pivot() < 1e-4;
+        let (mut before, mut stored_before, mut round) = (f64::INFINITY, 0.0, 0);
         let (balance, unsettled) = loop {
             let clock = Instant::now();
             let correction = system.correction(&residual);
@@ -211,10 +218,15 @@ impl<'a> Solver<'a> {
             if !refines {
                 break (balance, 0.0);
             }
-            let settled = gain <= 1e-17 * (balance.sums[0] + balance.sums[1]) || gain > 0.25 * before;
+            let stored = (balance.sums[0] + balance.sums[1]) / 2.0;
+            let settled = gain <= 1e-17 * stored || gain > 0.25 * before;
             if round > 0 && (settled || round == 20) {
-                break (balance, gain);
+                // Nearly dependent functions settle slowly, and move the field only by their gain. A soft mode of the
+                // whole body moves it by the root of its gain, which the stored energy shows.
+                let still_to_come = if gain < before { (2.0 * (gain / before).sqrt()).min(1.0) } else { 1.0 };
+                break (balance, (10.0 * gain).max((stored - stored_before).abs() * still_to_come));
             }
+            stored_before = stored;
             seconds.solve += (clock.elapsed() - substitution).as_secs_f64();
             (before, round, residual) = (gain, round + 1, std::mem::take(&mut balance.residual));
         };
@@ -236,7 +248,7 @@ impl<'a> Solver<'a> {
 
 /// Solves a model in a space, and once more with only the unknowns up to `coarse_degree` if that is given.
 pub fn solve(model: &Model, space: &Space, quadrature: &Quadrature, coarse_degree: Option<u8>) -> Result<Solved> {
-    let mut solver = Solver::new(model, space, quadrature)?;
+    let mut solver = Solver { always_refines: coarse_degree.is_some(), ..Solver::new(model, space, quadrature)? };
     let (coefficients, balance, unsettled) = solver.solve_up_to(u8::MAX)?;
     let field = solver.centered(coefficients)?;
     let mut coarse = None;

@@ -20,8 +20,9 @@ enum Storage<T> {
 }
 
 impl<T: Pod> Buffer<T> {
+    /// Small arrays stay on the heap: clearing a whole huge page for each would cost more than their faults.
     pub fn zeroed(len: usize) -> Self {
-        let mapped = (len * size_of::<T>() > HUGE_PAGE / 4).then(|| Self::mapped(len)).flatten();
+        let mapped = (len * size_of::<T>() > 4 * HUGE_PAGE).then(|| Self::mapped(len)).flatten();
         mapped.unwrap_or_else(|| {
             let values = vec![T::zeroed(); len + CACHE_LINE / size_of::<T>()];
             let skipped = padding(values.as_ptr().addr(), CACHE_LINE) / size_of::<T>();

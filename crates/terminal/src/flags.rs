@@ -31,10 +31,10 @@ pub struct Threads {
 }
 
 impl Threads {
-    /// Starts the threads, if a number was given.
+    /// Starts the threads. The calling one is among them, which saves a hand-over at every parallel step.
     pub fn start(&self) -> Result<()> {
-        let Some(threads) = self.threads else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        pool.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}; lower --threads")))
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).use_current_thread().build_global();
+        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}; lower --threads")))
     }
 }

@@ -8,15 +8,17 @@
 //! + integral along the boundary of q (s(u) n . v - s0(v) n . u),
 //! ```
 //!
-//! whatever q is. Where v makes these diverge at the apex, they are Hadamard finite parts along the rays.
+//! whatever q is. At the apex the terms of the data diverge, and are Hadamard finite parts along the rays. Those of
+//! the field converge once u is measured from its value there, which has no intensity.
 
 use super::Site;
+use super::ray::{Factors, Ray};
 use crate::Result;
 use pufem_assembly::{Field, Law, Model, Quadrature, Sampler};
 use pufem_enrich::{Reach, Space, State};
 use pufem_input::Condition;
 use pufem_mesh::{Matrix, Point, Side};
-use pufem_quad::{Rule, finite_part_weights, gauss_legendre};
+use pufem_quad::gauss_legendre;
 use pufem_wedge::{Complex64, Face, Functions, Jet};
 use rayon::prelude::*;
 
@@ -48,12 +50,15 @@ pub(crate) fn intensities(
     let law = |&region: &u32| model.law(region, site.corner.at);
     let laws = site.corner.regions.iter().map(law).collect::<pufem_assembly::Result<_>>()?;
     let duals = site.expansion.duals(&site.reported_modes(model));
-    // Shadows make the integrand rough, so the finite part is kept to a short stub, as short as round-off allows.
-    let stub = if site.has_shadows(model, space.domain().pieces()) { (100.0 * tolerance).max(1e-7) } else { 1.0 };
-    let rays = RAY_POINTS.map(|n| Ray::new(&duals, n, stub));
-    let work = Work { model, space, reach, laws, duals, rays, tolerance };
+    let rays = RAY_POINTS.map(|n| Ray::finite_part(&duals, n));
+    let graded = site.has_shadows(model, space.domain().pieces()).then(|| Ray::graded(tolerance));
+    let (first, mut sampler) = (site.corner.fan[0], Sampler::default());
+    sampler.at(space, first.cell(), &[space.domain().pieces().cells()[first.cell()].shape().corner(first.index())]);
+    let level = |field: &Field| field.states(model, space, &sampler)[0].value;
+    let fields: Vec<(&Field, Point)> = fields.iter().map(|&field| (field, level(field))).collect();
+    let work = Work { model, space, reach, laws, duals, rays, graded, tolerance: 0.1 * tolerance };
     let terms =
-        reach.pieces().par_iter().map_init(Sampler::default, |sampler, &piece| work.piece(piece, fields, sampler));
+        reach.pieces().par_iter().map_init(Sampler::default, |sampler, &piece| work.piece(piece, &fields, sampler));
     let mut sums = vec![vec![0.0; work.duals.len()]; fields.len()];
     for terms in terms.collect::<Vec<_>>() {
         sums.iter_mut().flatten().zip(terms?.iter().flatten()).for_each(|(sum, term)| *sum += term);
@@ -73,33 +78,25 @@ struct Work<'a> {
     laws: Vec<Law>,
     duals: Functions,
     rays: [Ray; 2],
+    /// Present where the field itself has terms at the apex.
+    graded: Option<Ray>,
     tolerance: f64,
 }
 
-/// A rule along the rays from the apex, and the factors that turn its weights into those of a finite part.
-struct Ray {
-    rule: Rule<1>,
-    /// By dual and by point, for integrands that are smooth but for r^-lambda, and but for r^(-lambda - 1).
-    factors: [Vec<Vec<Complex64>>; 2],
+/// One sweep over a piece or one of its sides.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    piece: usize,
+    side: Option<Side>,
+    ray: Option<&'a Ray>,
+    /// Whether it takes the terms of the data, and those of the field.
+    data: bool,
+    field: bool,
 }
 
-impl Ray {
-    /// Panels of `n` Gauss points: one up to `stub`, and growing ones from there.
-    fn new(duals: &Functions, n: usize, stub: f64) -> Self {
-        let gauss = gauss_legendre(n);
-        let ends =
-            std::iter::successors(Some([0.0, stub]), |&[_, end]| (end < 1.0).then_some([end, (3.0 * end).min(1.0)]));
-        let rule: Rule<1> =
-            ends.flat_map(|[a, b]| gauss.iter().map(move |([t], w)| ([a + (b - a) * t], w * (b - a)))).collect();
-        let factors = |power: Complex64| {
-            let wanted = finite_part_weights(n, [power.re, power.im]).into_iter().zip(gauss.iter());
-            let on_stub = wanted.map(|([re, im], ([t], w))| Complex64::new(re, im) / ((power * t.ln()).exp() * w));
-            on_stub.chain(std::iter::repeat(Complex64::ONE)).take(rule.points.len()).collect()
-        };
-        Self {
-            factors: [0.0, 1.0].map(|less| (0..duals.len()).map(|j| factors(duals.exponent(j) - less)).collect()),
-            rule,
-        }
+impl Pass<'_> {
+    fn factors(&self, kind: usize) -> Option<&Factors> {
+        self.ray?.factors.as_ref().map(|factors| &factors[kind])
     }
 }
 
@@ -110,7 +107,7 @@ fn state(jet: &Jet) -> State {
 
 impl Work<'_> {
     /// Every dual at every point, point by point, as the piece `of` sees them. At the apex they carry a ray's factors.
-    fn duals_at(&self, of: usize, sampler: &Sampler, factors: Option<&Vec<Vec<Complex64>>>) -> Vec<State> {
+    fn duals_at(&self, of: usize, sampler: &Sampler, factors: Option<&Factors>) -> Vec<State> {
         let Work { reach, duals, .. } = self;
         let (sector, angle_of) = (reach.sector(of), reach.angles(of));
         let (mut real, mut complex) = (vec![Jet::default(); duals.len()], vec![Jet::default(); duals.len()]);
@@ -131,53 +128,76 @@ impl Work<'_> {
         states
     }
 
-    /// A piece's terms, by field and by mode.
-    fn piece(&self, piece: usize, fields: &[&Field], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
+    /// A piece's terms, by field and by mode. Each field comes with the level from which it is measured.
+    fn piece(&self, piece: usize, fields: &[(&Field, Point)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
         let (mesh, apex) = (self.space.domain().pieces(), self.reach.corner().at);
         let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
-        let region = mesh.cells()[piece].region;
-        let same_law = self.model.constant_law(region) == Some(self.laws[self.reach.sector(piece)]);
-        let needs_fields = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
-        let has_area_terms = needs_fields || self.model.has_source();
-        let parts =
-            mesh.sides_of(piece).filter(|&side| self.has_terms(side)).map(Some).chain(has_area_terms.then_some(None));
-        for side in parts {
-            let at_apex = side
-                .map_or_else(|| mesh.geometry(piece).corners().contains(&apex), |s| mesh.segment(s).contains(&apex));
-            let group = if at_apex { 1 } else { fields.len() };
-            for (k, (fields, sums)) in fields.chunks(group).zip(sums.chunks_mut(group)).enumerate() {
-                let ray = at_apex.then_some(&self.rays[k.min(1)]);
-                self.place_points(piece, side, ray, sampler);
-                let states: Vec<Vec<State>> = if needs_fields || side.is_some() {
-                    sampler.sample(self.space, piece);
-                    fields.iter().map(|field| field.states(self.model, self.space, sampler)).collect()
-                } else {
-                    vec![vec![State::default(); sampler.points.len()]; fields.len()]
-                };
-                match side {
-                    Some(side) => self.add_side(side, ray, sampler, &states, sums)?,
-                    None => {
-                        self.add_area(piece, ray, sampler, &states, sums)?;
-                        self.add_joints(piece, sampler, fields, sums);
-                    }
-                }
+        let same_law = self.model.constant_law(mesh.cells()[piece].region) == Some(self.laws[self.reach.sector(piece)]);
+        let in_area = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
+        let area = Pass { piece, side: None, ray: None, data: self.model.has_source(), field: in_area };
+        let sides = mesh.sides_of(piece).filter(|&side| self.has_terms(side));
+        for pass in sides.map(|side| Pass { side: Some(side), data: true, field: true, ..area }).chain([area]) {
+            if !pass
+                .side
+                .map_or_else(|| mesh.geometry(piece).corners().contains(&apex), |s| mesh.segment(s).contains(&apex))
+            {
+                self.sweep(pass, fields, sampler, &mut sums)?;
+                continue;
+            }
+            for (k, (field, sums)) in fields.chunks(1).zip(sums.chunks_mut(1)).enumerate() {
+                self.sweep(Pass { ray: Some(&self.rays[k.min(1)]), field: false, ..pass }, field, sampler, sums)?;
+            }
+            if let Some(graded) = &self.graded {
+                self.sweep(Pass { ray: Some(graded), data: false, ..pass }, fields, sampler, &mut sums)?;
             }
         }
         Ok(sums)
     }
 
+    fn sweep(
+        &self,
+        pass: Pass,
+        fields: &[(&Field, Point)],
+        sampler: &mut Sampler,
+        sums: &mut [Vec<f64>],
+    ) -> Result<()> {
+        if !pass.data && !pass.field {
+            return Ok(());
+        }
+        self.place_points(pass, sampler);
+        let mut states = vec![vec![State::default(); sampler.points.len()]; fields.len()];
+        if pass.field {
+            sampler.sample(self.space, pass.piece);
+            for (states, (field, level)) in states.iter_mut().zip(fields) {
+                *states = field.states(self.model, self.space, sampler);
+                states.iter_mut().for_each(|state| state.value -= level);
+            }
+        }
+        match pass.side {
+            Some(side) => self.add_side(pass, side, sampler, fields, &states, sums),
+            None => {
+                self.add_joints(pass.piece, sampler, fields, sums);
+                self.add_area(pass, sampler, &states, sums)
+            }
+        }
+    }
+
     /// Whether a side is on the boundary, or the duals jump across it because an interface leaves their ray.
+    /// An interface counts once, from its lower piece.
     fn has_terms(&self, side: Side) -> bool {
         let (mesh, reach) = (self.space.domain().pieces(), self.reach);
         match mesh.across(side).map(Side::cell) {
             Some(next) => {
-                reach.covers(next) && reach.sector(next) != reach.sector(side.cell()) && !reach.bounds_sector(side)
+                side.cell() < next
+                    && reach.covers(next)
+                    && reach.sector(next) != reach.sector(side.cell())
+                    && !reach.bounds_sector(side)
             }
             None => self.model.condition(mesh, side).is_some() || !matches!(reach.face_along(side), Some(Face::Free)),
         }
     }
 
-    fn place_points(&self, piece: usize, side: Option<Side>, ray: Option<&Ray>, sampler: &mut Sampler) {
+    fn place_points(&self, Pass { piece, side, ray, .. }: Pass, sampler: &mut Sampler) {
         let mut demands = self.space.demands(piece);
         demands.singular.retain(|other| ray.is_none() && other.at != self.reach.corner().at);
         demands.singular.push(self.reach.singularity(piece, 1.0));
@@ -189,10 +209,10 @@ impl Work<'_> {
     }
 
     /// The term q s0(v) : grad(u) for the part of the gradient that lies in joints, and makes no stress in the bulk.
-    fn add_joints(&self, piece: usize, sampler: &Sampler, fields: &[&Field], sums: &mut [Vec<f64>]) {
+    fn add_joints(&self, piece: usize, sampler: &Sampler, fields: &[(&Field, Point)], sums: &mut [Vec<f64>]) {
         for joint in self.space.joints_on(piece) {
             let (law, duals) = (self.laws[self.reach.sector(piece)], self.duals_at(piece, sampler, None));
-            for (field, sums) in fields.iter().zip(sums.iter_mut()) {
+            for ((field, _), sums) in fields.iter().zip(sums.iter_mut()) {
                 let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
                 let states = field.layer(self.space, sampler, joint);
                 for ((((q, _), weight), u), duals) in weights.zip(states).zip(duals.chunks(self.duals.len())) {
@@ -203,21 +223,15 @@ impl Work<'_> {
         }
     }
 
-    fn add_area(
-        &self,
-        piece: usize,
-        ray: Option<&Ray>,
-        sampler: &Sampler,
-        fields: &[Vec<State>],
-        sums: &mut [Vec<f64>],
-    ) -> Result<()> {
+    fn add_area(&self, pass: Pass, sampler: &Sampler, fields: &[Vec<State>], sums: &mut [Vec<f64>]) -> Result<()> {
+        let piece = pass.piece;
         let (region, own_law) =
             (self.space.domain().pieces().cells()[piece].region, self.laws[self.reach.sector(piece)]);
-        let duals = self.duals_at(piece, sampler, ray.map(|ray| &ray.factors[0]));
+        let duals = self.duals_at(piece, sampler, pass.factors(0));
         let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
         for (i, (((q, slope), weight), duals)) in weights.zip(duals.chunks(self.duals.len())).enumerate() {
             let at = sampler.points.position(i);
-            let (law, source) = (self.model.law(region, at)?, self.model.source(at)?);
+            let (law, source) = (self.model.law(region, at)?, self.model.source(at)? * f64::from(pass.data));
             for (u, sums) in fields.iter().map(|field| &field[i]).zip(sums.iter_mut()) {
                 // The laws are symmetric, so the whole integrand is linear in the dual's value and gradient.
                 let flux = law.flux(&u.gradient);
@@ -233,29 +247,32 @@ impl Work<'_> {
 
     fn add_side(
         &self,
+        pass: Pass,
         side: Side,
-        ray: Option<&Ray>,
         sampler: &Sampler,
-        fields: &[Vec<State>],
+        fields: &[(&Field, Point)],
+        states: &[Vec<State>],
         sums: &mut [Vec<f64>],
     ) -> Result<()> {
         let (mesh, piece, count) = (self.space.domain().pieces(), side.cell(), self.duals.len());
-        let (own_law, next) = (self.laws[self.reach.sector(piece)], mesh.across(side).map(Side::cell));
+        let next = mesh.across(side).map(Side::cell);
         let condition = if next.is_none() { self.model.condition(mesh, side) } else { None };
-        let duals = |of: usize, kind: usize| self.duals_at(of, sampler, ray.map(|ray| &ray.factors[kind]));
-        let (mut values, gradients) = (duals(piece, 0), duals(piece, 1));
-        if let Some(next) = next {
-            // The traction is taken once, from the lower piece, and works on the jump of the duals.
-            let others = duals(next, 0);
-            values
-                .iter_mut()
-                .zip(others)
-                .for_each(|(v, other)| v.value = (v.value - other.value) * f64::from(piece < next));
+        // Each dual's value and flux at each point; on an interface, their jumps.
+        let mut duals = vec![(Point::zeros(), Matrix::zeros()); sampler.points.len() * count];
+        for (of, sign) in [Some(piece), next].into_iter().flatten().zip([1.0, -1.0]) {
+            let [values, slopes] = [0, 1].map(|kind| self.duals_at(of, sampler, pass.factors(kind)));
+            for (dual, (value, slope)) in duals.iter_mut().zip(values.iter().zip(slopes)) {
+                dual.0 += value.value * sign;
+                dual.1 += self.laws[self.reach.sector(of)].flux(&slope.gradient) * sign;
+            }
         }
         // On the corner's own faces the duals meet the same conditions, so only the data are left.
-        let same_kind =
-            |face: Face| std::mem::discriminant(&face) == std::mem::discriminant(&super::face(self.model, mesh, side));
-        let data_only = next.is_none() && self.reach.face_along(side).is_some_and(same_kind);
+        let kind = std::mem::discriminant::<Face>;
+        let own_face = next.is_none()
+            && self
+                .reach
+                .face_along(side)
+                .is_some_and(|face| kind(&face) == kind(&super::face(self.model, mesh, side)));
         for (i, (q, _)) in self.reach.weights(piece, &sampler.points).enumerate() {
             let (at, normal) = (sampler.points.position(i), sampler.points.normals[i]);
             let (load, transfer) =
@@ -265,19 +282,18 @@ impl Work<'_> {
                 held += hold.direction * hold.direction.transpose();
                 prescribed += hold.direction * self.model.limit(hold.value, at, -normal)?;
             }
-            let law = self.model.law(mesh.cells()[piece].region, at)?;
-            for (u, sums) in fields.iter().map(|field| &field[i]).zip(sums.iter_mut()) {
-                let (mut traction, mut value) = (load - u.value * transfer, prescribed);
-                if !data_only {
+            let (law, data) = (self.model.law(mesh.cells()[piece].region, at)?, f64::from(pass.data));
+            for (((_, level), states), sums) in fields.iter().zip(states).zip(sums.iter_mut()) {
+                let u = states[i];
+                let mut traction = (load - level * transfer) * data - u.value * transfer;
+                let mut value = (prescribed - held * level) * data;
+                if !own_face {
                     let computed = law.flux(&u.gradient) * normal;
                     traction += if next.is_some() { computed } else { held * computed };
                     value += u.value - held * u.value;
                 }
-                for (j, sum) in sums.iter_mut().enumerate() {
-                    let dual_traction = own_law.flux(&gradients[i * count + j].gradient) * normal;
-                    *sum += sampler.points.weights[i]
-                        * q
-                        * (traction.dot(&values[i * count + j].value) - dual_traction.dot(&value));
+                for (sum, (dual, flux)) in sums.iter_mut().zip(&duals[i * count..]) {
+                    *sum += sampler.points.weights[i] * q * (traction.dot(dual) - (flux * normal).dot(&value));
                 }
             }
         }

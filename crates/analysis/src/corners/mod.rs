@@ -3,6 +3,7 @@
 mod clearance;
 mod detect;
 mod intensity;
+mod ray;
 
 pub(crate) use clearance::Obstacles;
 pub(crate) use detect::{face, find, slight_kink_error};
@@ -11,7 +12,7 @@ pub(crate) use intensity::intensities;
 use pufem_assembly::Model;
 use pufem_enrich::{Corner, Reach};
 use pufem_input::Condition;
-use pufem_mesh::{Domain, Mesh, Side};
+use pufem_mesh::{Domain, Mesh, Point, Side};
 use pufem_wedge::{Expansion, Face, Mode};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -112,6 +113,17 @@ impl Site {
         bounding.chain(faces.clone()).any(|side| !mesh.geometry(side.cell()).is_straight(side.index()))
             || faces.into_iter().any(convects)
             || fan().any(|side| model.constant_law(region(side)).is_none())
+    }
+
+    /// The distance beyond which convection on a face acts like a held value, so that the modes no longer fit.
+    pub fn convection_length(&self, model: &Model, mesh: &Mesh) -> f64 {
+        let length = |side: Side| {
+            let [a, b] = mesh.segment(side);
+            let (_, h) =
+                model.load(&model.condition(mesh, side)?, (a + b) / 2.0, Point::new(b.y - a.y, a.x - b.x)).ok()?;
+            Some(4.0 * model.law(mesh.cells()[side.cell()].region, self.corner.at).ok()?.stiffness() / h)
+        };
+        faces(&self.corner, mesh).into_iter().filter_map(length).fold(f64::INFINITY, f64::min)
     }
 
     /// The largest cell at the apex.
