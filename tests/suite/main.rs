@@ -1,7 +1,9 @@
 //! The programs, run as a user runs them.
 
 mod api;
+mod campaign;
 mod commands;
+mod corners;
 mod cracks;
 mod examples;
 mod grids;
