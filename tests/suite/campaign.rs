@@ -235,7 +235,7 @@ fn run(seed: u64) -> (bool, Option<f64>) {
 }
 
 fn campaign(seeds: std::ops::Range<u64>) {
-    let runs: Vec<(bool, Option<f64>)> = seeds.into_par_iter().with_max_len(1).map(run).collect();
+    let runs: Vec<(bool, Option<f64>)> = seeds.into_par_iter().map(run).collect();
     let mut ratios: Vec<f64> = runs.iter().filter_map(|run| run.1).collect();
     ratios.sort_by(f64::total_cmp);
     let percentile = |share: f64| ratios[((ratios.len() - 1) as f64 * share).round() as usize];

@@ -92,15 +92,21 @@ fn a_corner_between_held_arcs_is_enriched() {
     };
     let (end, center) = arc(0.75 * PI, 0.4);
     let exact = "(r / hypot(1 - x, y))^(2/3) * cos(2/3 * (theta + atan2(y, 1 - x)))";
-    let report = solve(json!({
+    let problem = json!({
         "physics": "diffusion", "exact": exact, "boundary": [{"on": "all", "value": exact}, {"on": "arcs", "value": 0}],
         "geometry": {"outline": [
             {"at": [0, 0], "arc": {"center": [center[0], -center[1]]}, "name": "arcs"}, [end[0], -end[1]], [0.5, -0.6],
             [0.5, 0.6], {"at": end, "arc": {"center": center}, "name": "arcs"},
         ]},
         "tolerance": 1e-9,
-    }));
-    assert!(report.converged && report.dofs < 8000 && report.error.unwrap().energy < 3e-5, "{report:?}");
+    });
+    let error = |enrichment: &str| {
+        let once = json!({"tolerance": 1e-2, "discretization": {"order": 8, "size": 0.15, "enrichment": enrichment}});
+        solve(with(&problem, once)).error.unwrap().energy
+    };
+    assert!(error("auto") < 0.02 * error("none"), "{} {}", error("auto"), error("none"));
+    let report = solve(problem);
+    assert!(report.converged && report.error.unwrap().energy < 3e-5, "{report:?}");
     assert_close(&[report.corners[0].exponents[0], report.corners[0].intensities[0].unwrap()], &[2.0 / 3.0, 1.0], 1e-9);
 }
 
@@ -121,4 +127,34 @@ fn a_tolerance_below_round_off_ends_with_status_three_and_results() {
     let result: Value = serde_json::from_str(&run.stdout).unwrap();
     assert!(run.status == Some(3) && run.stderr.contains("round-off") && result["converged"] == false, "{run:?}");
     assert_close(&[result["corners"][0]["intensities"][0].as_f64().unwrap()], &[401.162_453_745_235], 1e-12);
+}
+
+#[test]
+fn a_hot_wall_beside_cold_ones_has_the_right_temperatures() {
+    let ([x, y], hot) = ([0.2, 0.7], json!({"on": {"segment": [[0, 1], [1, 1]]}, "value": 100}));
+    let problem = json!({
+        "physics": "diffusion", "geometry": {"outline": [[0, 0], [1, 0], [1, 1], [0, 1]]},
+        "boundary": [{"on": "all", "value": 0}, hot], "probes": [[x, y]],
+    });
+    let term = |n: f64| 400.0 / (n * PI) * (n * PI * x).sin() * (n * PI * y).sinh() / (n * PI).sinh();
+    let series: f64 = (1..60).step_by(2).map(|n| term(f64::from(n))).sum();
+    let report = solve(problem.clone());
+    assert!(!report.converged && report.warnings[0].contains("jump"), "{report:?}");
+    assert_close(report.probes[0].value.as_slice(), &[series], 1e-6);
+    let once = solve(with(&problem, json!({"discretization": {"order": 4, "size": 0.1}})));
+    assert_close(once.probes[0].value.as_slice(), &[series], 1e-3);
+}
+
+#[test]
+fn tips_that_nearly_meet_in_a_wide_plate_stay_apart() {
+    let corners = [[-1000, -1000], [1000, -1000], [1000, 1000], [-1000, 1000]];
+    let report = solve(json!({
+        "physics": "plane_strain", "material": {"young": 1, "poisson": 0.3}, "geometry": {"outline": corners},
+        "boundary": [{"on": [{"segment": corners[..2]}, {"segment": corners[2..]}], "pressure": -1}],
+        "cracks": [{"path": [[-2, 0], [-0.001, 0]]}, {"path": [[0.001, 0], [2, 0]]}], "tolerance": 1e-3,
+    }));
+    // Westergaard's K at the outer tips of two collinear cracks, with K(k) = ln(4 / k') and E(k) = 1 for a small gap.
+    let outer = (2.0 * PI).sqrt() * (1.0 - 1.0 / f64::ln(4.0 / 0.0005));
+    assert_eq!(report.tips.len(), 4);
+    assert_close(&[report.tips[0].k1], &[outer], 1e-4);
 }

@@ -164,3 +164,12 @@ fn the_program_writes_its_files_and_refuses_bad_input() {
     save(&plate(json!([[[0, 1], [0.3, 1]]])));
     assert_refused(&["grow", &input], "growth: it is missing");
 }
+
+#[test]
+fn an_increment_too_long_for_the_life_is_warned_of() {
+    let warns = |increment: f64| {
+        let history = grow(&plate(json!([[[0, 1], [0.25, 1]]])), fatigue(1, increment));
+        history.steps.last().unwrap().report.warnings.iter().any(|warning| warning.contains("smaller increment"))
+    };
+    assert_eq!([0.02, 0.4, 2.0].map(warns), [false, true, true]);
+}

@@ -97,7 +97,8 @@ fn regions_come_from_groups_or_outlines() {
     let outline = json!([[1, -1], [3, -1], [3, 2], [1, 2]]);
     for region in [json!({"on": "copper", "material": material}), json!({"outline": outline, "material": material})] {
         let rest = json!({"regions": [region], "boundary": [{"on": "origin", "value": 0}, {"on": "left", "flux": -3},
-            {"on": "right", "flux": 3}], "exact": "min(3*x, 2 + x)", "discretization": {"size": 0.1}});
+            {"on": "right", "flux": 3}], "exact": "min(3*x, 2 + x)", "material": {"conductivity": 1},
+            "discretization": {"size": 0.1}});
         let report = solve(heat(json!({"mesh": "meshes/two_materials.msh"}), rest));
         assert_error_below(&report, 1e-9);
         assert!(report.dofs > 800 && report.warnings.is_empty(), "{report:?}");
@@ -228,4 +229,19 @@ fn cells_that_are_not_joined_are_reported() {
     let nodes = [[0., 0.], [1., 0.], [1., 1.], [0., 1.], [2., 0.], [2., 1.], [1., 0.5], [2., 0.5], [1., 2.], [1., -1.]];
     let cells = [&[1, 2, 3, 4][..], &[2, 5, 8, 7], &[7, 8, 6, 3], &[4, 3, 9], &[3, 6, 9]];
     assert!(warns(&solve(heat(MeshFile::of_cells(&nodes, &cells, "").geometry(), held)), "hanging node at (1, 0.5)"));
+}
+
+#[test]
+fn a_region_that_just_misses_the_outline_and_a_forgotten_material_are_warned_of() {
+    let warnings = |right: f64, material: Value| {
+        let region = json!({"outline": [[0.5, -1], [right, 0.5], [0.5, 2]], "material": {"conductivity": 400}});
+        let problem = json!({
+            "physics": "diffusion", "geometry": {"outline": [[0, 0], [1, 0], [1, 1], [0, 1]]}, "regions": [region],
+            "boundary": [{"on": "all", "value": "x"}], "discretization": {"order": 1},
+        });
+        solve(with(&problem, material)).warnings.join("\n")
+    };
+    assert_eq!(warnings(1.0, json!({"material": {"conductivity": 1}})), "");
+    let both = warnings(0.99999, json!({}));
+    assert!(both.contains("misses another edge by 1.0e-5") && both.contains("the conductivity is 1"), "{both}");
 }

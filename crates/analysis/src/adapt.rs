@@ -129,8 +129,8 @@ impl Attempt<'_> {
             foci.extend(here.map(|at| Focus { at, within: 0.7, size }));
         }
         for &at in &self.unbounded.points {
-            let touching = (0..domain.piece_count()).filter(|&p| domain.pieces().geometry(p).corners().contains(&at));
-            foci.push(Focus { at, within: 0.0, size: touching.map(diameter).fold(0.0, f64::max) / 8.0 });
+            let size = (Unbounded::cell_size(stage, at) / 8.0).min(0.9 * tolerance.sqrt() * body.model.size);
+            foci.push(Focus { at, within: 0.0, size });
         }
         let smallest = SMALLEST_CELL * body.model.size;
         let per_cell = unknowns(body, &stage.mesh, order) / stage.mesh.cells().len() as f64;

@@ -44,6 +44,13 @@ pub(crate) struct Unbounded {
 }
 
 impl Unbounded {
+    /// The largest cell at one of the points.
+    pub fn cell_size(stage: &Stage, at: Point) -> f64 {
+        let domain = stage.space.domain();
+        let touching = (0..domain.piece_count()).filter(|&p| domain.pieces().geometry(p).corners().contains(&at));
+        touching.map(|piece| domain.cells().geometry(domain.host(piece)).diameter()).fold(0.0, f64::max)
+    }
+
     pub fn find(model: &Model, stage: &Stage, solved: &Solved) -> Self {
         let mut found = Self { points: solved.jumps.clone(), ..Self::default() };
         if let Some(&at) = solved.jumps.first() {
@@ -215,7 +222,9 @@ impl Estimate {
         }
         estimate.sites.iter_mut().for_each(|error| *error *= safety);
         estimate.global = estimate.sites.iter().copied().fold(estimate.global, f64::max);
-        let locals = estimate.probes.iter().map(|probe| probe.0);
+        // What the cells at a point of infinite energy get wrong reaches the rest of the body as their size squared.
+        let blurred = unbounded.points.iter().map(|&at| (Unbounded::cell_size(stage, at) / model.size).powi(2));
+        let locals = estimate.probes.iter().map(|probe| probe.0).chain(blurred);
         estimate.total = locals.chain([estimate.global, estimate.floor]).fold(estimate.total, f64::max);
         Ok(estimate)
     }

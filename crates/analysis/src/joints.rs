@@ -84,7 +84,8 @@ pub(crate) fn courses(model: &Model, domain: &Domain) -> Result<Vec<Course>> {
         Err(Misplaced::Outside) => refuse!("joints[{k}]: it lies outside the body; move its path"),
         Err(Misplaced::Reenters(end)) => refuse!(
             "joints[{k}]: the path leaves the body at {}, but its band goes on to meet the body again straight ahead; \
-             lengthen the path, or narrow the band by \"width\" or \"cutoff\"",
+             lengthen the path past it, or narrow the band by \"width\" or \"cutoff\". If the path runs on along a free \
+             surface, as in a lap joint, draw the layer as a region instead",
             model.describe(end)
         ),
     };

@@ -41,7 +41,7 @@ pub(crate) fn report(
         let place = model.describe(site.corner.at);
         if site.in_band && site.is_singular() {
             report.warnings.push(format!(
-                "the corner or tip at {place} lies in a joint's band, so it has no intensities or K; to get them, narrow \
+                "the corner or tip at {place} lies in a joint's band, so it has no intensities or K; if it is off the path, narrow \
                  the band by \"width\" or \"cutoff\""
             ));
         }
@@ -59,7 +59,9 @@ pub(crate) fn report(
             .extend(slit_warning(body, stage, site).map(|warning| format!("the crack tip at {place} {warning}")));
     }
     let largest = report.tips.iter().map(|tip| tip.k1.hypot(tip.k2)).fold(0.0, f64::max);
-    for tip in report.tips.iter().filter(|tip| tip.k1 < -1e-3 * largest) {
+    for tip in
+        report.tips.iter().filter(|tip| tip.k1 < -1e-3 * largest.max(1e-4 * tip.t_stress.abs() * model.size.sqrt()))
+    {
         let place = model.describe(Point::from(tip.at) - model.origin);
         report
             .warnings

@@ -148,7 +148,9 @@ impl Run<'_> {
             } else if estimate.total <= 2.0 * estimate.floor || (stalls >= 2 && estimate.total < 1e3 * estimate.floor) {
                 Some(Some("round-off allows no more".to_owned()))
             } else if stage.space.size() >= max_unknowns {
-                Some(Some(format!("the limit of {max_unknowns} unknowns was reached")))
+                let hint =
+                    if model.source_varies() { "; if the source jumps, draw a region along the jump" } else { "" };
+                Some(Some(format!("the limit of {max_unknowns} unknowns was reached{hint}")))
             } else if stalls >= PATIENCE || setbacks + 1 == MAX_SOLVES {
                 Some(Some("refinement no longer helps, because of round-off or of rough data".to_owned()))
             } else {

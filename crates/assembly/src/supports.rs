@@ -16,6 +16,8 @@ pub(crate) struct VertexHold {
     value: f64,
     /// It is a roller at a facet of a meshed curve, whose two normals mean one.
     blends: bool,
+    /// The piece and its host's side that it comes from, and at which end of that side the vertex is.
+    side: Option<(usize, usize, usize)>,
 }
 
 #[derive(Default)]
@@ -69,7 +71,7 @@ impl Supports {
             let holds = Model::holds(&model.problem.boundary[point.entry].condition, Point::x());
             for hold in holds.into_iter().filter(|hold| taken.insert((vertex, hold.direction.imax()))) {
                 let (entry, value) = (point.entry, model.value(hold.value, point.at)?);
-                let hold = VertexHold { entry, direction: hold.direction, value, blends: false };
+                let hold = VertexHold { entry, direction: hold.direction, value, blends: false, side: None };
                 supports.vertices.entry(vertex).or_default().push(hold);
             }
         }
@@ -118,7 +120,8 @@ impl Supports {
                 let copy = domain.copies(side.cell()).vertices[(index + k) % host.shape.corners()];
                 let on_facet = model.facets.contains(&domain.pieces().ends(side)[k]);
                 let blends = on_facet && matches!(condition, Condition::Normal(_));
-                let hold = VertexHold { entry, direction: hold.direction, value, blends };
+                let hold =
+                    VertexHold { entry, direction: hold.direction, value, blends, side: Some((side.cell(), index, k)) };
                 self.vertices.entry(copy).or_default().push(hold);
             }
             for (i, &t) in projection.nodes.iter().enumerate().filter(|_| hold.value.constant().is_none()) {
@@ -131,7 +134,13 @@ impl Supports {
         // The polynomials alone carry the prescribed value, so a joint cannot open along a held direction there.
         for first in space.joints().iter().flat_map(|joints| joints.on_side(space, side.cell(), index)) {
             let blends = matches!(condition, Condition::Normal(_)) && !model.facets.is_empty();
-            let closed = holds.iter().map(|hold| VertexHold { entry, direction: hold.direction, value: 0.0, blends });
+            let closed = holds.iter().map(|hold| VertexHold {
+                entry,
+                direction: hold.direction,
+                value: 0.0,
+                blends,
+                side: None,
+            });
             closed.for_each(|hold| self.openings.entry(first / space.components()).or_default().push(hold));
         }
         for ((function, sign), term) in polynomials.side_functions(side.cell(), index).zip(terms) {
@@ -156,9 +165,21 @@ impl Supports {
             if holds.iter().any(|hold| !hold.blends && (hold.direction.dot(&value) - hold.value).abs() > 1e-5 * largest)
             {
                 self.jumps.push(space.domain().vertex_points()[vertex as usize]);
+                holds.iter().for_each(|hold| self.follow_jump(space, hold, hold.value - hold.direction.dot(&value)));
             }
         }
         self.vertices = vertices;
+    }
+
+    /// Makes a side's own functions supply what its vertex lacks, or that gap would spread along the whole side.
+    fn follow_jump(&mut self, space: &Space, hold: &VertexHold, gap: f64) {
+        let (Some((piece, side, end)), Some(polynomials)) = (hold.side, space.polynomials()) else { return };
+        let projection = EdgeProjection::get();
+        for ((function, sign), weights) in polynomials.side_functions(piece, side).zip(&projection.weights) {
+            let hat: f64 = projection.nodes.iter().zip(weights).map(|(&t, w)| w * [1.0 - t, t][end]).sum();
+            let values = &mut self.values[function * space.components()..][..space.components()];
+            values.iter_mut().zip(hold.direction.iter()).for_each(|(value, d)| *value += sign * gap * hat * d);
+        }
     }
 
     /// Turns a vector's pairs from the axes into their frames, or back.

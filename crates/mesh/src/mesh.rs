@@ -120,36 +120,43 @@ pub struct Mesh {
 impl Mesh {
     /// Connects anticlockwise cells.
     pub fn new(points: Vec<Point>, cells: Vec<Cell>, marks: Marks) -> Result<Self, MeshError> {
-        // The sides that leave each vertex, as linked lists.
-        let (mut heads, mut links) = (vec![NONE; points.len()], vec![NONE; 4 * cells.len()]);
-        let mut mesh = Self { points, twins: vec![Side(NONE); links.len()], cells, marks, boundary: Vec::new() };
-        for (c, cell) in mesh.cells.iter().enumerate() {
-            for index in 0..cell.shape().corners() {
-                let (side, [a, b]) = (Side::new(c, index), cell.ends(index));
-                let find = |from: u32, to: u32| {
-                    let mut next = heads[from as usize];
-                    while next != NONE && mesh.ends(Side(next))[1] != to {
-                        next = links[next as usize];
-                    }
-                    next
-                };
-                let (same, twin) = (find(a, b), find(b, a));
-                if same != NONE {
-                    return Err(MeshError::Overlap(Side(same).cell(), c));
-                }
-                if twin != NONE {
-                    mesh.twins[side.0 as usize] = Side(twin);
-                    mesh.twins[twin as usize] = side;
-                }
-                links[side.0 as usize] = std::mem::replace(&mut heads[a as usize], side.0);
-            }
-        }
+        let mut mesh = Self { points, twins: vec![Side(NONE); 4 * cells.len()], cells, marks, boundary: Vec::new() };
+        mesh.pair_sides()?;
         if mesh.marks.values().any(|mark| matches!(mark, Mark::Crack { .. })) {
             let faces: Vec<Side> = mesh.sides().filter(|&s| matches!(mesh.mark(s), Some(Mark::Crack { .. }))).collect();
             faces.into_iter().for_each(|side| mesh.twins[side.0 as usize] = Side(NONE));
         }
         mesh.boundary = mesh.sides().filter(|&side| mesh.across(side).is_none()).collect();
         Ok(mesh)
+    }
+
+    /// Sorts the sides by their lower vertex, so that twins meet in one short list however the mesh is numbered.
+    fn pair_sides(&mut self) -> Result<(), MeshError> {
+        let mut ends = vec![0u32; self.points.len() + 1];
+        self.sides().for_each(|side| ends[edge_key(self.ends(side))[0] as usize + 1] += 1);
+        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
+        // Twice the higher vertex, plus 1 if the side starts there.
+        let mut sorted = vec![(0u32, Side(NONE)); ends[self.points.len()] as usize];
+        for side in self.sides() {
+            let [a, b] = self.ends(side);
+            let next = &mut ends[a.min(b) as usize];
+            sorted[*next as usize] = (2 * a.max(b) + u32::from(a > b), side);
+            *next += 1;
+        }
+        let mut start = 0;
+        for &end in &ends[..self.points.len()] {
+            let list = &mut sorted[std::mem::replace(&mut start, end as usize)..end as usize];
+            list.sort_unstable();
+            for pair in list.windows(2) {
+                let [(key, side), (other_key, other)] = [pair[0], pair[1]];
+                if key == other_key {
+                    return Err(MeshError::Overlap(side.cell(), other.cell()));
+                } else if key / 2 == other_key / 2 {
+                    (self.twins[side.0 as usize], self.twins[other.0 as usize]) = (other, side);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Finds a cell whose map folds over. A zero Jacobian at a corner is allowed, as in quarter-point cells.

@@ -50,7 +50,7 @@ pub fn join_cracks(paths: &mut [Path], scale: &Scale) {
             let own = paths[k].curves[segment];
             let end = if at_start { own.start } else { own.end };
             // The tip of a tiny crack is close to everything, and still a tip.
-            let reach = (REACH * scale.size).min(0.01 * own.length());
+            let reach = (REACH * scale.size).min(1e-4 * own.length());
             let mut targets = Vec::new();
             let is_region = |path: &&Path| matches!(path.part, Part::Region(_));
             for path in paths.iter().filter(|path| !is_region(path)) {

@@ -13,7 +13,7 @@ pub(crate) fn dot(position: [f64; 2]) -> Dot {
 }
 
 /// Signed area of a cell, from differences so that an offset does no harm.
-pub(crate) fn area(cell: &[u32], points: &[[f64; 2]]) -> f64 {
+fn area(cell: &[u32], points: &[[f64; 2]]) -> f64 {
     let [a, b, c, d] = [0, 1, 2, cell.len() - 1].map(|corner| points[cell[corner] as usize]);
     0.5 * ((c[0] - a[0]) * (d[1] - b[1]) - (c[1] - a[1]) * (d[0] - b[0]))
 }

@@ -40,8 +40,8 @@ pub struct Shading<'a> {
     pub values: &'a [f64],
     /// Shown along the colour bar.
     pub label: String,
-    /// For singular fields: the colours span these percentiles by area, such as `[0.0, 99.0]`.
-    pub percentiles: Option<[f64; 2]>,
+    /// For singular fields: the colours end at about this value.
+    pub ceiling: Option<f64>,
 }
 
 /// Polylines in one style.
@@ -269,8 +269,8 @@ fn draw_bar(svg: &mut dyn Write, shading: &Shading, scale: &ColourScale, height:
     }
     let (upright, x) = ("transform='rotate(-90)' text-anchor='middle'", BAR_WIDTH + label_room(scale) + 22.0);
     text(svg, [-height / 2.0, x], &format!("{upright} font-size='14'"), &shading.label)?;
-    if let Some([low, high]) = shading.percentiles.filter(|_| scale.clipped.contains(&true)) {
-        let note = format!("clipped to {low}–{high}% by area");
+    if scale.clipped.contains(&true) {
+        let note = "clipped near singular points".to_owned();
         text(svg, [-height / 2.0, x + 17.0], &format!("{upright} font-size='11' fill='#666'"), &note)?;
     }
     Ok(())

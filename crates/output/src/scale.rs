@@ -1,13 +1,11 @@
 //! The colour scale of a field.
 
-use crate::bands::area;
-use crate::grid::corners;
 use crate::ticks::{Tick, extent, is_flat, multiples, round_step};
 use crate::{Shading, number};
 use plotters::style::colors::colormaps::ViridisRGB;
 
 /// Relative variation below this is rounding in the solver, and would paint as speckle.
-const NOISE: f64 = 1e-10;
+const NOISE: f64 = 1e-7;
 
 /// Equal bands whose edges are round numbers.
 pub(crate) struct ColourScale {
@@ -30,7 +28,7 @@ impl ColourScale {
             let ticks = vec![(0.5, extremes[0].clone())];
             return Self { low: full[0], band_width: f64::INFINITY, bands: 1, ticks, extremes, clipped: [false; 2] };
         }
-        let clipped_range = shading.percentiles.and_then(|percents| percentiles(shading, percents));
+        let clipped_range = shading.ceiling.map(|ceiling| [full[0], ceiling.clamp(full[0], full[1])]);
         let range = clipped_range.filter(|&range| !is_flat(range, NOISE)).unwrap_or(full);
         let (step, parts) = round_step(range[1] - range[0], 6.0);
         let band_width = step / parts;
@@ -59,25 +57,4 @@ impl ColourScale {
         let colour = ViridisRGB::get_color((band as f64 + 0.5) / self.bands as f64);
         format!("#{:02x}{:02x}{:02x}", colour.0, colour.1, colour.2)
     }
-}
-
-/// The values below which the given percentages of the area lie. Counting points instead would favour a
-/// singularity, where sampling is densest.
-fn percentiles(shading: &Shading, percents: [f64; 2]) -> Option<[f64; 2]> {
-    let mut samples: Vec<(f64, f64)> = shading.values.iter().map(|&value| (value, 0.0)).collect();
-    for cell in shading.grid.cells.iter().map(corners) {
-        let share = area(cell, &shading.grid.points).abs() / cell.len() as f64;
-        cell.iter().for_each(|&point| samples[point as usize].1 += share);
-    }
-    samples.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut total = 0.0;
-    for (_, weight) in &mut samples {
-        total += *weight;
-        *weight = total;
-    }
-    let [low, high] = percents.map(|percent| {
-        let index = samples.partition_point(|sample| sample.1 < percent / 100.0 * total);
-        samples.get(index).filter(|_| percent < 100.0).or(samples.last()).map(|sample| sample.0)
-    });
-    Some([low?, high?])
 }

@@ -104,9 +104,11 @@ impl Arguments {
             })?;
             if let Some(solution) = &solution {
                 outline = solution.outline();
+            }
+            if let Some(step) = grower.history().steps.last() {
                 // A warning that returns with other numbers in it is shown once.
                 let wording = |warning: &String| warning.replace(|c: char| !c.is_alphabetic(), "");
-                for warning in solution.report.warnings.iter().filter(|warning| said.insert(wording(warning))) {
+                for warning in step.report.warnings.iter().filter(|warning| said.insert(wording(warning))) {
                     progress.aside(|| print::note(format_args!("warning: step {number}: {warning}")));
                 }
             }

@@ -45,7 +45,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     let estimate = match report.error_estimate {
         Some(estimate) if report.converged => format!("{estimate:.1e} (relative)"),
         Some(estimate) => format!("{estimate:.1e} (relative); the tolerance was NOT reached"),
-        None => "none after one solve; --tol gives one".into(),
+        None => "none after one solve; with finite elements, --tol gives one".into(),
     };
     rows.push(("error estimate", estimate));
     if let Some(error) = report.error {
@@ -109,9 +109,9 @@ fn tips(report: &Report) -> Table {
     table
 }
 
-/// The modes whose flux or stress is infinite.
+/// The modes whose flux or stress is infinite. An exponent within 1e-3 of 1 comes from a rounded angle.
 fn singular_modes(corner: &Corner) -> impl Iterator<Item = usize> {
-    (0..corner.exponents.len()).filter(|&k| corner.exponents[k] < 1.0 - 1e-6)
+    (0..corner.exponents.len()).filter(|&k| corner.exponents[k] < 1.0 - 1e-3)
 }
 
 fn corners(solution: &Solution, singular: &[&Corner]) -> Table {

@@ -32,7 +32,7 @@ pub(super) fn segments(model: &Model, mesh: &Mesh) -> Vec<([Point; 2], Mark)> {
     for count in model.problem.cracks.iter().map(|crack| crack.path.len() - 1) {
         for (index, end) in [(first, 0), (first + count - 1, 1)] {
             let (point, along) = (typed[index].0[end], typed[index].0[end] - typed[index].0[1 - end]);
-            let slack = (Model::TYPED * model.size).min(0.01 * along.norm());
+            let slack = (Model::TYPED * model.size).min(1e-4 * along.norm());
             // Past the boundary is best, as the crack then keeps its line. Behind a notch or a slit there is more body.
             let beyond = point + along.normalize() * (100.0 * slack);
             let mouth = foot_on(mesh, mesh.boundary(), point, slack)

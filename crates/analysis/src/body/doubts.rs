@@ -1,9 +1,9 @@
-//! Warnings about a mesh or an order that is legal, but seldom what the user meant.
+//! Warnings about a mesh, regions or an order that is legal, but seldom what the user meant.
 
 use super::Body;
 use pufem_assembly::{Law, Model};
-use pufem_input::Method;
-use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
+use pufem_input::{Extent, Geometry, Material, Method};
+use pufem_mesh::{Mesh, Point, SNAP, Side, distance_to_segment};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each cell, the first cell of its connected part.
@@ -58,6 +58,38 @@ pub(super) fn seams(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> 
         format!("the mesh has a hanging node at {place}, which acts as a crack; make the cells share whole edges")
     });
     contact.into_iter().chain(hanging)
+}
+
+/// A region's vertex that misses a straight edge by about the rounding of its coordinates.
+fn near_miss(model: &Model) -> Option<String> {
+    let Geometry::Outline { outline, holes } = &model.problem.geometry else { return None };
+    let regions = model.problem.regions.iter().enumerate().filter_map(|(k, region)| match &region.extent {
+        Extent::Outline(ring) => Some((k, ring)),
+        Extent::Groups(_) => None,
+    });
+    let rings = holes.iter().chain([outline]).chain(regions.clone().map(|region| region.1));
+    let edges =
+        rings.flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1))).filter(|edge| edge.0.center.is_none());
+    regions.flat_map(|(k, ring)| ring.iter().map(move |edge| (k, Point::from(edge.start)))).find_map(|(k, at)| {
+        let mut gaps = edges.clone().map(|(a, b)| distance_to_segment(at, a.start.into(), b.start.into()));
+        let gap = gaps.find(|gap| (SNAP..5e-5).contains(&(gap / model.size)))?;
+        Some(format!(
+            "regions[{k}].outline: its vertex {} misses another edge by {gap:.1e}, which can leave a sliver of the wrong \
+             material; give more digits, or let the region stick out of the body",
+            model.describe(at)
+        ))
+    })
+}
+
+/// What looks unintended in the regions.
+pub(super) fn regions(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
+    let is_default = matches!(&model.problem.material, Some(Material::Conductor([k, ..])) if k.key().is_empty());
+    let bare = (0..mesh.cells().len()).find(|&cell| mesh.cells()[cell].region == 0);
+    let forgotten = bare.filter(|_| is_default && !model.problem.regions.is_empty()).map(|cell| {
+        let place = model.describe(mesh.geometry(cell).center());
+        format!("material: it is not given, so outside the regions, as at {place}, the conductivity is 1")
+    });
+    near_miss(model).into_iter().chain(forgotten)
 }
 
 /// Why one solve at this order may lock, if it may.

@@ -139,6 +139,7 @@ impl Body {
             facets::find(&mut model, &mesh);
             warnings.extend(doubts::seams(&model, &mesh));
         }
+        warnings.extend(doubts::regions(&model, &mesh));
         let mut mesh = places::label(&mut model, mesh, source, &groups, &mut warnings)?;
         if let Some(cover) = cover {
             let (domain, order) = (Some(Arc::new(cover.domain(mesh))), cover::order(problem));

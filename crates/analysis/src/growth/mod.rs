@@ -21,6 +21,8 @@ const GROWN_TOLERANCE: f64 = 1e-4;
 const LEAST_ADVANCE: f64 = 0.1;
 /// Without a Paris law the tips move in proportion to K^2, as their energy release rates do.
 const DEFAULT_EXPONENT: f64 = 2.0;
+/// Beyond this factor on K in one advance, K^2 is no longer near enough to linear over it.
+const STEEP: f64 = 1.6;
 
 /// Why the growth ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -119,8 +121,15 @@ impl<'a> Grower<'a> {
         if let Some((share, stop)) = collision {
             let k = self.fronts[plan.leader].k;
             let cycles = self.cycles_after(&plan, share * self.duration(&plan, [k, k]));
+            let guessed = cycles.zip(self.history.cycles).map_or(0.0, |(after, before)| 1.0 - before / after);
             self.history =
                 History { steps: std::mem::take(&mut self.history.steps), paths, cycles, stopped: Some(stop) };
+            if guessed > 0.05 {
+                self.warn(format!(
+                    "{:.0}% of the cycles are those of the last advance, which is not solved",
+                    100.0 * guessed
+                ));
+            }
             return Ok(None);
         }
         let solution = crate::solve(&self.grown(&paths), progress)?;
@@ -138,11 +147,25 @@ impl<'a> Grower<'a> {
         // The life ends within the step, where the first tip reaches the toughness.
         let shares =
             self.settings.toughness.iter().flat_map(|&most| ks.iter().map(move |&k| law::share_until(k, most)));
-        let share = shares.fold(1.0, f64::min);
+        let (share, cycles_before) = (shares.fold(1.0, f64::min), self.history.cycles);
         let life = self.cycles_after(&plan, share * self.duration(&plan, [leading[0], law::k_after(leading, share)]));
         self.record(&solution.report, self.cycles_after(&plan, duration), fronts, lost);
         (self.history.paths, self.history.cycles) = (paths, life);
+        let change = (leading[1] / leading[0]).max(leading[0] / leading[1]);
+        let weight = life.zip(cycles_before).map_or(0.0, |(after, before)| 1.0 - before / after);
+        if change > STEEP && change.is_finite() && weight > 0.05 {
+            self.warn(format!(
+                "K changes {change:.1} times within an advance that holds {:.0}% of the cycles",
+                100.0 * weight
+            ));
+        }
         Ok(Some(solution))
+    }
+
+    /// Says on the last step why the life cannot be trusted.
+    fn warn(&mut self, cause: String) {
+        let warning = format!("growth.increment: {cause}, so the life may be far off; use a smaller increment");
+        self.history.steps.last_mut().into_iter().for_each(|step| step.report.warnings.push(warning.clone()));
     }
 
     fn start(&mut self, progress: &dyn Fn(Progress)) -> Result<Solution> {

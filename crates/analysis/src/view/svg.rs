@@ -14,6 +14,8 @@ const BUDGET: usize = 60_000;
 const MAX_DRAWN_CELLS: usize = 30_000;
 /// The largest displacement is drawn at up to this fraction of the body's size.
 const DEFORMATION: f64 = 0.06;
+/// The colours leave out this share of a singular point's clearance, and so keep every finite peak elsewhere.
+const CLIPPED: f64 = 0.08;
 
 /// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
 fn round_down(limit: f64) -> f64 {
@@ -61,13 +63,17 @@ impl Solution {
         if !shows_mesh {
             title += " (mesh too fine to draw)";
         }
-        let percentiles = (elastic && self.stage.sites.iter().any(Site::is_singular)).then_some([0.0, 99.0]);
-        let label = match percentiles {
+        let singular: Vec<&Site> = self.stage.sites.iter().filter(|site| elastic && site.is_singular()).collect();
+        let is_clear =
+            |sample: &Sample| singular.iter().all(|s| (sample.at - s.corner.at).norm() > CLIPPED * s.clearance);
+        let clear = sampled.samples.iter().zip(&values).filter(|(sample, _)| is_clear(sample)).map(|entry| *entry.1);
+        let ceiling = (!singular.is_empty()).then(|| clear.fold(0.0, f64::max));
+        let label = match ceiling {
             Some(_) => "von Mises (infinite at singular points)",
             None if elastic => "von Mises",
             None => "u",
         };
-        let shading = Shading { grid: &grid, values: &values, label: label.into(), percentiles };
+        let shading = Shading { grid: &grid, values: &values, label: label.into(), ceiling };
         Ok(FieldPlot { title, shading: Some(shading), layers, markers: Vec::new() }.write_svg(path)?)
     }
 }

@@ -1,9 +1,9 @@
 use crate::{square, written};
 use pufem_output::{Chart, Error, FieldPlot, Grid, Scale, Series, SeriesStyle, Shading};
 
-fn shaded(grid: &Grid, field: impl Fn([f64; 2]) -> f64, percentiles: Option<[f64; 2]>) -> Result<String, Error> {
+fn shaded(grid: &Grid, field: impl Fn([f64; 2]) -> f64, ceiling: Option<f64>) -> Result<String, Error> {
     let values: Vec<f64> = grid.points.iter().map(|&point| field(point)).collect();
-    let shading = Some(Shading { grid, values: &values, label: "<u>".into(), percentiles });
+    let shading = Some(Shading { grid, values: &values, label: "<u>".into(), ceiling });
     written(|path| FieldPlot { shading, ..FieldPlot::default() }.write_svg(path))
 }
 
@@ -28,9 +28,8 @@ fn the_picture_does_not_depend_on_units_or_origin() {
 }
 
 #[test]
-fn percentiles_go_by_area_not_by_points() {
-    // Half of the area has x < 0.5, but half of the points have x < 0.0625.
-    let svg = shaded(&square(200, |[x, y]| [x.powi(4), y]), |[x, _]| 1000.0 * x, Some([0.0, 50.0])).unwrap();
+fn colours_end_at_the_ceiling() {
+    let svg = shaded(&square(200, |[x, y]| [x.powi(4), y]), |[x, _]| 1000.0 * x, Some(500.0)).unwrap();
     assert!(svg.contains(">500<") && !svg.contains(">600<") && svg.contains("max 1000") && svg.contains("clipped"));
 }
 
@@ -39,7 +38,7 @@ fn rounding_noise_is_one_colour_and_nan_is_refused() {
     let grid = square(4, |point| point);
     assert_eq!(shaded(&grid, |[x, _]| 7.0 + 1e-13 * x, None).unwrap().matches("<path fill=").count(), 1);
     assert!(shaded(&grid, |_| f64::NAN, None).is_err());
-    assert!(!shaded(&Grid::default(), |_| 0.0, Some([1.0, 99.0])).unwrap().contains("NaN"));
+    assert!(!shaded(&Grid::default(), |_| 0.0, Some(1.0)).unwrap().contains("NaN"));
 }
 
 #[test]
