@@ -7,7 +7,7 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::{Matrix3, Vector3};
 use pufem_enrich::{Layer, Local, Samples, Space};
-use pufem_mesh::Point;
+use pufem_mesh::{Basis, Point};
 
 /// Matrices are symmetric, by columns, and empty when they are zero.
 #[derive(Clone, Debug, Default)]
@@ -149,18 +149,20 @@ impl Integrator<'_> {
         self.edges.add(self, piece, scratch)
     }
 
+    /// The basis and the law of a piece that tables can integrate.
+    #[inline]
+    pub fn plain(&self, piece: usize, local: &Local) -> Option<(&'static Basis, Law)> {
+        let (domain, basis) = (self.space.domain(), self.space.polynomials()?.basis(piece));
+        let law = self.model.constant_law(domain.pieces().cells()[piece].region)?;
+        let plain =
+            basis.size() == local.columns && domain.is_whole(piece) && domain.pieces().geometry(piece).is_affine();
+        (plain && !self.with_inertia && !self.model.source_varies()).then_some((basis, law))
+    }
+
     /// Integrates by tables, if the piece allows.
     fn tabulated(&self, piece: usize, scratch: &mut Scratch) -> Result<bool> {
-        let (domain, element) = (self.space.domain(), &mut scratch.element);
-        let geometry = domain.pieces().geometry(piece);
-        let basis = self.space.polynomials().map(|polynomials| polynomials.basis(piece));
-        let (Some(basis), Some(law)) = (basis, self.model.constant_law(domain.pieces().cells()[piece].region)) else {
-            return Ok(false);
-        };
-        let plain = basis.size() == element.local.columns && domain.is_whole(piece) && geometry.is_affine();
-        if !plain || self.with_inertia || self.model.source_varies() {
-            return Ok(false);
-        }
+        let (geometry, element) = (self.space.domain().pieces().geometry(piece), &mut scratch.element);
+        let Some((basis, law)) = self.plain(piece, &element.local) else { return Ok(false) };
         let (tables, jacobian) = (Tables::of(basis), geometry.straight_jacobian(geometry.shape.center()));
         let cofactors = pufem_mesh::Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
         let determinant = jacobian.determinant();

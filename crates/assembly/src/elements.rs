@@ -6,16 +6,21 @@ use crate::element::{Element, Integrator, Scratch};
 use pufem_enrich::{Local, Space};
 use pufem_mesh::Point;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// Elements are kept between passes while they have no more entries than this.
 const KEPT_ENTRIES: usize = 50_000_000;
-const KEPT_PIECES: usize = 60_000;
+const KEPT_PIECES: usize = 100_000;
+/// Up to this size, tables give an element again as fast as memory would.
+const CHEAP_SIZE: usize = 16;
 
-/// All elements: kept if they are few, integrated again in each pass if not.
+thread_local!(static SCRATCH: std::cell::RefCell<Scratch> = Default::default());
+
+/// All elements. Costly ones are kept, and the others are integrated again in each pass.
 pub(crate) struct Elements<'a> {
     pub integrator: Integrator<'a>,
-    kept: Vec<Element>,
+    kept: FxHashMap<usize, Element>,
 }
 
 /// Runs of consecutive pieces, in batches. They depend on the number of pieces alone.
@@ -29,21 +34,21 @@ impl<'a> Elements<'a> {
     pub fn new(integrator: Integrator<'a>) -> Result<Self> {
         let (space, mut local) = (integrator.space, Local::default());
         let pieces = space.domain().piece_count();
-        let mut entries = |piece| {
+        let mut entries = 0;
+        let is_worth_keeping = |&piece: &usize| {
             space.list(piece, &mut local);
-            local.unknowns.len().pow(2)
+            let costly = local.unknowns.len() > CHEAP_SIZE || integrator.plain(piece, &local).is_none();
+            entries += if costly { local.unknowns.len().pow(2) } else { 0 };
+            costly && entries <= KEPT_ENTRIES
         };
-        let mut elements = Self { integrator, kept: Vec::new() };
-        if pieces <= KEPT_PIECES && (0..pieces).map(&mut entries).sum::<usize>() <= KEPT_ENTRIES {
-            let mut kept = Vec::with_capacity(pieces);
-            let keep = |run: &mut Vec<Element>, _, element: &Element| {
-                run.push(element.clone());
-                Ok(())
-            };
-            elements.each(keep, |runs| kept.extend(runs.into_iter().flatten()))?;
-            elements.kept = kept;
-        }
-        Ok(elements)
+        let chosen: Vec<usize> = (0..if pieces <= KEPT_PIECES { pieces } else { 0 }).filter(is_worth_keeping).collect();
+        let integrate = |&piece: &usize| {
+            SCRATCH.with_borrow_mut(|scratch| {
+                integrator.integrate(piece, scratch).map(|()| (piece, scratch.element.clone()))
+            })
+        };
+        let kept: Vec<Result<_>> = chosen.par_iter().with_max_len(1 + chosen.len() / 64).map(integrate).collect();
+        Ok(Self { kept: kept.into_iter().collect::<Result<_>>()?, integrator })
     }
 
     pub fn space(&self) -> &'a Space {
@@ -56,15 +61,15 @@ impl<'a> Elements<'a> {
         visit: impl Fn(&mut T, usize, &Element) -> Result<()> + Sync,
         mut gather: impl FnMut(Vec<T>),
     ) -> Result<()> {
-        thread_local!(static SCRATCH: std::cell::RefCell<Scratch> = Default::default());
         let fold = |run: Range<usize>| {
             SCRATCH.with_borrow_mut(|scratch| {
                 let mut sum = T::default();
                 for piece in run {
-                    if self.kept.is_empty() {
+                    let kept = self.kept.get(&piece);
+                    if kept.is_none() {
                         self.integrator.integrate(piece, scratch)?;
                     }
-                    visit(&mut sum, piece, self.kept.get(piece).unwrap_or(&scratch.element))?;
+                    visit(&mut sum, piece, kept.unwrap_or(&scratch.element))?;
                 }
                 Ok(sum)
             })

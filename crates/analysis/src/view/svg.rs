@@ -55,6 +55,10 @@ impl Solution {
             }
         };
         let mut layers = Vec::from([LineStyle::Mesh, LineStyle::Outline, LineStyle::Highlight].map(layer));
+        let along = |joint: &pufem_input::Joint| {
+            joint.path.iter().map(|p| [p[0] + model.origin.x, p[1] + model.origin.y]).collect()
+        };
+        layers.push(Layer { style: LineStyle::Undeformed, lines: model.problem.joints.iter().map(along).collect() });
         let mut title = String::from(if elastic { "Von Mises stress" } else { "Temperature" });
         if let Some(magnification) = magnification {
             layers.insert(0, Layer { style: LineStyle::Undeformed, lines: self.outline() });
