@@ -43,7 +43,8 @@ impl Cell {
     /// Its map, given the mesh's points.
     #[inline]
     pub fn geometry(&self, points: &[Point]) -> Geometry<'_> {
-        let points = self.vertices.map(|v| points[if v == NONE { self.vertices[0] } else { v } as usize]);
+        let ([a, b, c, d], at) = (self.vertices, |vertex: u32| points[vertex as usize]);
+        let points = [at(a), at(b), at(c), at(if d == NONE { a } else { d })];
         Geometry { shape: self.shape(), points, curve: self.curve.as_deref() }
     }
 }
