@@ -1,9 +1,10 @@
-//! Gauss rules on [0, 1].
+//! Gauss rules on [0, 1], and their products.
 
 use crate::cache::Cache;
 use crate::error::require;
 use crate::rule::two_sum;
 use crate::tridiagonal::spectrum;
+use crate::vector::lattice;
 use crate::{Error, Rule};
 use std::f64::consts::PI;
 
@@ -55,6 +56,14 @@ fn legendre_pair(n: usize, t: f64) -> (f64, f64) {
         (previous, value) = (value, (quotient, ((-quotient).mul_add(k + 1.0, high) + low) / (k + 1.0)));
     }
     (value.0 + value.1, previous.0 + previous.1)
+}
+
+/// The product of `n`-point Gauss rules on [0, 1]^D. It is exact to degree 2n - 1 in each variable.
+pub fn tensor<const D: usize>(n: usize) -> Rule<D> {
+    let line = gauss_legendre(n);
+    lattice::<D>(n)
+        .map(|index| (index.map(|i| line.points[i][0]), index.iter().map(|&i| line.weights[i]).product()))
+        .collect()
 }
 
 /// The `n`-point Gauss rule for the weight t^`power` on [0, 1], ascending.

@@ -21,9 +21,9 @@ pub use classical::{dunavant, four_hexahedra, lyness_jespersen, three_quadrilate
 pub use edgewise::edgewise;
 pub use error::Error;
 pub use finite_part::finite_part_weights;
-pub use gauss::{duffy_radial, gauss_jacobi, gauss_legendre};
+pub use gauss::{duffy_radial, gauss_jacobi, gauss_legendre, tensor};
 pub use mixed_power::mixed_power_radial;
 pub use rule::Rule;
-pub use shape::{Shape, tensor};
+pub use shape::Shape;
 pub use singular::{Duffy, FittedRule, Singularity, monomial_error, singular_rule};
 pub use symmetric::{tetrahedron, triangle};

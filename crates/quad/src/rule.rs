@@ -1,5 +1,7 @@
 //! Points and weights.
 
+use crate::vector::{determinant, step, sub};
+
 /// A quadrature rule in `D` dimensions: the integral of f is the sum of `weights[i] * f(points[i])`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rule<const D: usize> {
@@ -36,6 +38,17 @@ impl<const D: usize> FromIterator<([f64; D], f64)> for Rule<D> {
         let (points, weights) = pairs.into_iter().unzip();
         Self { points, weights }
     }
+}
+
+/// A rule under the affine map that takes the origin and the unit vectors to `frame`, measured from `origin`.
+pub(crate) fn mapped<const D: usize>(
+    rule: &Rule<D>,
+    frame: &[[f64; D]],
+    origin: [f64; D],
+) -> impl Iterator<Item = ([f64; D], f64)> {
+    let (start, scale) = (sub(frame[0], origin), determinant(frame).abs());
+    let edges: [[f64; D]; D] = std::array::from_fn(|i| sub(frame[i + 1], frame[0]));
+    rule.iter().map(move |(p, w)| (step(start, 1.0, (0..D).fold([0.0; D], |x, i| step(x, p[i], edges[i]))), w * scale))
 }
 
 /// The rounded sum and its rounding error (Knuth).

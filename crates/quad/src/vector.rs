@@ -78,3 +78,8 @@ pub(crate) fn normal<const D: usize>(facet: &[[f64; D]]) -> [f64; D] {
 pub(crate) fn cycle<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
     (0..items.len()).map(|i| (items[i], items[(i + 1) % items.len()]))
 }
+
+/// All points with whole coordinates below `n`. The first coordinate changes fastest.
+pub(crate) fn lattice<const D: usize>(n: usize) -> impl Iterator<Item = [usize; D]> {
+    (0..n.pow(D as u32)).map(move |code| from_fn(|axis| code / n.pow(axis as u32) % n))
+}

@@ -139,7 +139,8 @@ impl<const D: usize, const N: usize> Integrand<'_, D, N> {
         match value.iter().find(|component| !component.is_finite()) {
             None => Ok(Estimate { value, error: 0.0, magnitude: largest(value) }),
             Some(bad) => Err(Error::NotFinite(format!(
-                "the integrand is {bad} at {point:?}; it must be finite on the shape, except at a declared singular point"
+                "the integrand is {bad} at {point:?}; it must be finite on the shape, \
+                 except at a declared singular point"
             ))),
         }
     }

@@ -2,7 +2,7 @@
 //! octahedron into six octahedra and eight tetrahedra. No cell gets thinner than its ancestors.
 
 use super::{Adaptive, Estimate, Integral, Integrand, Ridge};
-use crate::shape::mapped;
+use crate::rule::mapped;
 use crate::vector::{diameter, largest, lerp, mean, sub};
 use crate::{Error, Rule, Shape};
 use std::collections::BinaryHeap;

@@ -3,8 +3,9 @@
 mod polygon;
 mod polyhedron;
 
+use crate::rule::mapped;
 use crate::vector::{determinant, diameter, distance, largest, norm, normal, step, sub};
-use crate::{Error, Rule, gauss_legendre, symmetric};
+use crate::{Error, Rule, symmetric, tensor};
 
 /// A simple polygon, or a tetrahedron, pyramid or hexahedron with flat faces.
 ///
@@ -93,24 +94,4 @@ fn check_vertices<const D: usize>(vertices: &[[f64; D]]) -> Result<(), Error> {
     } else {
         Err(Error::Shape("the shape's size must be between 1e-60 and 1e60; change the unit of length".into()))
     }
-}
-
-/// A rule under the affine map that takes the origin and the unit vectors to `frame`, measured from `origin`.
-pub(crate) fn mapped<const D: usize>(
-    rule: &Rule<D>,
-    frame: &[[f64; D]],
-    origin: [f64; D],
-) -> impl Iterator<Item = ([f64; D], f64)> {
-    let (start, scale) = (sub(frame[0], origin), determinant(frame).abs());
-    let edges: [[f64; D]; D] = std::array::from_fn(|i| sub(frame[i + 1], frame[0]));
-    rule.iter().map(move |(p, w)| (step(start, 1.0, (0..D).fold([0.0; D], |x, i| step(x, p[i], edges[i]))), w * scale))
-}
-
-/// The product of `n`-point Gauss rules on [0, 1]^D. It is exact to degree 2n - 1 in each variable.
-pub fn tensor<const D: usize>(n: usize) -> Rule<D> {
-    let line = gauss_legendre(n);
-    (0..n.pow(D as u32))
-        .map(|code| std::array::from_fn(|axis| code / n.pow(axis as u32) % n))
-        .map(|index: [usize; D]| (index.map(|i| line.points[i][0]), index.iter().map(|&i| line.weights[i]).product()))
-        .collect()
 }

@@ -2,10 +2,8 @@
 
 use super::cone::{Cone, cones};
 use super::patch::Patch;
-use super::{FittedRule, Singularity, singular_rule, sweep};
+use super::{FittedRule, Singularity, monomial_error, singular_rule, sweep};
 use crate::error::{require, require_tolerance};
-use crate::rule::compensated_sum;
-use crate::vector::{largest, norm};
 use crate::{Error, Rule, Shape, duffy_radial};
 
 /// The generalized Duffy rule: on each triangle, pyramid or tetrahedron at the singular point, r = u^beta and plain
@@ -66,27 +64,4 @@ impl Duffy {
             angular = (angular + 1 + angular / 16).min(64);
         }
     }
-}
-
-/// The largest difference between two rules on m / r^`alpha`, over the monomials m up to this degree.
-///
-/// Each difference is relative to the reference's integral of |m| / r^alpha. The singular point is the origin.
-pub fn monomial_error<const D: usize>(rule: &Rule<D>, reference: &Rule<D>, alpha: f64, degree: usize) -> f64 {
-    let scale = reference.points.iter().map(|&point| largest(point)).fold(0.0, f64::max);
-    let weighted = |rule: &Rule<D>| -> Rule<D> {
-        rule.iter()
-            .map(|(point, w)| (point.map(|x| x / scale), w))
-            .map(|(x, w)| (x, w * norm(x).powf(-alpha)))
-            .collect()
-    };
-    let (rule, reference, base) = (weighted(rule), weighted(reference), degree + 1);
-    (0..base.pow(D as u32))
-        .map(|code| std::array::from_fn(|axis| (code / base.pow(axis as u32) % base) as i32))
-        .filter(|powers: &[i32; D]| powers.iter().sum::<i32>() <= degree as i32)
-        .map(|powers| {
-            let monomial = |x: [f64; D]| (0..D).map(|i| x[i].powi(powers[i])).product::<f64>();
-            let size = compensated_sum(reference.iter().map(|(x, w)| (w * monomial(x)).abs()));
-            (rule.integrate(monomial) - reference.integrate(monomial)).abs() / size.max(f64::MIN_POSITIVE)
-        })
-        .fold(0.0, |worst, error| if error.is_nan() { f64::INFINITY } else { error.max(worst) })
 }

@@ -3,10 +3,12 @@
 pub(crate) mod cone;
 mod duffy;
 mod fit;
+mod monomials;
 mod patch;
 mod ray;
 
-pub use duffy::{Duffy, monomial_error};
+pub use duffy::Duffy;
+pub use monomials::monomial_error;
 
 use crate::error::{require, require_tolerance};
 use crate::vector::{largest, step};
