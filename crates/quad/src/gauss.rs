@@ -13,49 +13,56 @@ use std::f64::consts::PI;
 /// Each rule is built once. Up to n = 128 a lookup takes no lock.
 pub fn gauss_legendre(n: usize) -> &'static Rule<1> {
     static RULES: Cache<1> = Cache::new();
-    RULES.get(n, |n| {
-        let mut rule = Rule { points: vec![[0.5]; n], weights: vec![0.0; n] };
-        for i in 0..n.div_ceil(2) {
-            let (t, weight) = legendre_node(n, i);
+    RULES.get(n, legendre_rule)
+}
+
+/// Newton's method from Tricomi's estimates, on the lower half of the nodes.
+fn legendre_rule(n: usize) -> Rule<1> {
+    let order = n as f64;
+    let estimate = |i: usize| {
+        let angle = PI * (i as f64 + 0.75) / (order + 0.5);
+        (0.5 * angle).sin().powi(2) + angle.cos() * (order - 1.0) / (16.0 * order.powi(3))
+    };
+    let mut rule = Rule { points: vec![[0.5]; n], weights: vec![0.0; n] };
+    let mut unsettled: Vec<_> = (0..n.div_ceil(2)).map(|i| (i, estimate(i))).collect();
+    while !unsettled.is_empty() {
+        let pairs = legendre_pairs(n, unsettled.iter().map(|&(_, t)| t));
+        for ((i, t), (value, previous)) in std::mem::take(&mut unsettled).into_iter().zip(pairs) {
+            // (1 - x^2) P'(x) at x = 1 - 2t, which is stationary at a root.
+            let slope = order * (previous - (1.0 - 2.0 * t) * value);
+            let step = 2.0 * t * (1.0 - t) * value / slope;
+            let t = t + step;
+            if step.abs() > 1e-12 * t {
+                unsettled.push((i, t));
+                continue;
+            }
+            let weight = 4.0 * t * (1.0 - t) / (slope * slope);
             (rule.points[i], rule.points[n - 1 - i]) = ([t], [1.0 - t]);
             (rule.weights[i], rule.weights[n - 1 - i]) = (weight, weight);
         }
-        rule
-    })
-}
-
-/// Newton's method from Tricomi's estimate.
-fn legendre_node(n: usize, i: usize) -> (f64, f64) {
-    let order = n as f64;
-    let angle = PI * (i as f64 + 0.75) / (order + 0.5);
-    let mut t = (0.5 * angle).sin().powi(2) + angle.cos() * (order - 1.0) / (16.0 * order.powi(3));
-    loop {
-        let (value, previous) = legendre_pair(n, t);
-        // (1 - x^2) P'(x) at x = 1 - 2t, which is stationary at a root.
-        let slope = order * (previous - (1.0 - 2.0 * t) * value);
-        let step = 2.0 * t * (1.0 - t) * value / slope;
-        t += step;
-        if step.abs() <= 1e-12 * t {
-            return (t, 4.0 * t * (1.0 - t) / (slope * slope));
-        }
     }
+    rule
 }
 
-/// P_n and P_(n-1) at 1 - 2t. The recurrence carries its rounding errors along, so the roots are right to the last bit.
-fn legendre_pair(n: usize, t: f64) -> (f64, f64) {
+/// P_n and P_(n-1) at 1 - 2t for each t. The recurrence carries its rounding errors along, so the roots are right to
+/// the last bit. Each step waits long for the one before, so all places advance together.
+fn legendre_pairs(n: usize, places: impl Iterator<Item = f64>) -> Vec<(f64, f64)> {
     type Wide = (f64, f64);
     let times = |(high, low): Wide, factor: f64| (high * factor, high.mul_add(factor, -high * factor) + low * factor);
     let plus = |a: Wide, b: Wide| {
         let (sum, error) = two_sum(a.0, b.0);
         two_sum(sum, error + a.1 + b.1)
     };
-    let (mut previous, mut value) = ((0.0, 0.0), (1.0, 0.0));
+    let mut states: Vec<(f64, Wide, Wide)> = places.map(|t| (t, (0.0, 0.0), (1.0, 0.0))).collect();
     for k in (0..n).map(|k| k as f64) {
-        let (high, low) = plus(times(plus(value, times(value, -2.0 * t)), 2.0 * k + 1.0), times(previous, -k));
-        let quotient = high / (k + 1.0);
-        (previous, value) = (value, (quotient, ((-quotient).mul_add(k + 1.0, high) + low) / (k + 1.0)));
+        for (t, previous, value) in &mut states {
+            let current = times(plus(*value, times(*value, -2.0 * *t)), 2.0 * k + 1.0);
+            let (high, low) = plus(current, times(*previous, -k));
+            let quotient = high / (k + 1.0);
+            (*previous, *value) = (*value, (quotient, ((-quotient).mul_add(k + 1.0, high) + low) / (k + 1.0)));
+        }
     }
-    (value.0 + value.1, previous.0 + previous.1)
+    states.into_iter().map(|(_, previous, value)| (value.0 + value.1, previous.0 + previous.1)).collect()
 }
 
 /// The product of `n`-point Gauss rules on [0, 1]^D. It is exact to degree 2n - 1 in each variable.
