@@ -78,7 +78,8 @@ pub fn tensor<const D: usize>(n: usize) -> Rule<D> {
 /// The sum of w g(t) is the integral of t^power g(t), exactly if g is a polynomial of degree 2n - 1.
 ///
 /// # Errors
-/// If `n` is 0 or `power` is not in (-1, 100].
+/// If `n` is 0, `power` is not in (-1, 100], or both are so large that the recurrence underflows. It never does up to
+/// n = 1000.
 pub fn gauss_jacobi(n: usize, power: f64) -> Result<Rule<1>, Error> {
     require(n > 0, || "a Gauss rule needs at least one point".into())?;
     require(power > -1.0 && power <= 100.0, || format!("the power is {power}; it must be above -1 and at most 100"))?;
@@ -87,6 +88,8 @@ pub fn gauss_jacobi(n: usize, power: f64) -> Result<Rule<1>, Error> {
     let q = |k: f64| (k + shifted).powi(2) / ((2.0 * k + shifted) * (2.0 * k + 1.0 + shifted));
     let e = |k: f64| if k == 0.0 { 0.0 } else { k * k / ((2.0 * k - 1.0 + shifted) * (2.0 * k + shifted)) };
     let factors: Vec<_> = (0..n).map(|k| k as f64).map(|k| (q(k), e(k), e(k + 1.0))).collect();
+    let last_norm = factors.iter().fold(1.0 / shifted, |norm, (q, _, next)| norm * next / q);
+    require(last_norm > 1e-300, || format!("{n} points with the power {power} underflow; use at most 1000"))?;
     let diagonal: Vec<_> = factors.iter().map(|(q, e, _)| q + e).collect();
     let coupling: Vec<_> = factors.iter().map(|(q, _, next)| (q * next).sqrt()).collect();
     // Newton's step and the Christoffel weight, from the polynomials that are 1 at t = 0 and their differences.

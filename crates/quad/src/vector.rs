@@ -65,6 +65,11 @@ pub(crate) fn determinant<const D: usize>(points: &[[f64; D]]) -> f64 {
     dot(cross(edge(1), edge(2)), if D == 2 { [0.0, 0.0, 1.0] } else { resize(edge(3)) })
 }
 
+/// A parallelotope's measure over that of the simplex on the same edges.
+pub(crate) fn simplices_per_box<const D: usize>() -> f64 {
+    if D == 2 { 2.0 } else { 6.0 }
+}
+
 /// The outward normal of an anticlockwise edge or face. Its length is the edge's, or twice the face's area.
 pub(crate) fn normal<const D: usize>(facet: &[[f64; D]]) -> [f64; D] {
     match *facet {

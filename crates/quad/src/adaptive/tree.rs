@@ -2,8 +2,9 @@
 //! octahedron into six octahedra and eight tetrahedra. No cell gets thinner than its ancestors.
 
 use super::{Adaptive, Estimate, Integral, Integrand, Ridge};
-use crate::rule::mapped;
-use crate::vector::{diameter, largest, lerp, mean, sub};
+use crate::error::require;
+use crate::rule::{compensated_sum, mapped};
+use crate::vector::{diameter, largest, lerp, mean, simplices_per_box, sub};
 use crate::{Error, Rule, Shape};
 use std::collections::BinaryHeap;
 
@@ -88,13 +89,15 @@ impl<const D: usize> Tree<D> {
     /// error is infinite.
     ///
     /// # Errors
-    /// If an option is out of range, or `f` gives NaN or an infinity. The tree is then unchanged.
+    /// If an option is out of range, the unit rule misses the measure of the unit simplex by more than the tolerance,
+    /// or `f` gives NaN or an infinity. The tree is then unchanged.
     pub fn integrate<const N: usize>(
         &mut self,
         options: &Adaptive<D>,
         mut f: impl FnMut([f64; D]) -> [f64; N],
     ) -> Result<Integral<N>, Error> {
         options.check()?;
+        self.check_rule(options.tolerance)?;
         let integrand = &mut Integrand { f: &mut f, evaluations: 0 };
         let mut fresh = Vec::new();
         for cell in &self.twigs {
@@ -134,6 +137,14 @@ impl<const D: usize> Tree<D> {
         Ok(integral)
     }
 
+    /// Parent and children share an error in the sum of the weights, so no estimate would show it.
+    fn check_rule(&self, tolerance: f64) -> Result<(), Error> {
+        let (sum, parts) = (self.rule.integrate(|_| 1.0), simplices_per_box::<D>());
+        require((sum * parts - 1.0).abs() <= tolerance.max(1e-14), || {
+            format!("the rule's weights sum to {sum}, not 1/{parts}; give a rule for the unit simplex")
+        })
+    }
+
     fn apply<const N: usize>(&self, cell: &Cell<D>, integrand: &mut Integrand<D, N>) -> Result<Estimate<N>, Error> {
         cell.nodes(&self.rule).into_iter().try_fold(Estimate::ZERO, |sum, (x, w)| Ok(sum.plus(w, &integrand.at(x)?)))
     }
@@ -154,6 +165,6 @@ impl<const D: usize> Tree<D> {
 }
 
 fn total<'a, const N: usize>(parts: impl Iterator<Item = &'a Estimate<N>> + Clone) -> Estimate<N> {
-    let value = std::array::from_fn(|i| crate::rule::compensated_sum(parts.clone().map(|part| part.value[i])));
+    let value = std::array::from_fn(|i| compensated_sum(parts.clone().map(|part| part.value[i])));
     Estimate { value, ..parts.fold(Estimate::ZERO, |sum, part| sum.plus(1.0, part)) }
 }

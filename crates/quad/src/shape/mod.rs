@@ -4,7 +4,7 @@ mod polygon;
 mod polyhedron;
 
 use crate::rule::mapped;
-use crate::vector::{determinant, diameter, distance, largest, norm, normal, step, sub};
+use crate::vector::{determinant, diameter, distance, largest, norm, normal, simplices_per_box, step, sub};
 use crate::{Error, Rule, symmetric, tensor};
 
 /// A simple polygon, or a tetrahedron, pyramid or hexahedron with flat faces.
@@ -27,8 +27,7 @@ impl<const D: usize> Shape<D> {
 
     /// The area or volume.
     pub fn measure(&self) -> f64 {
-        let simplices_per_box = if D == 2 { 2.0 } else { 6.0 };
-        self.simplices.iter().map(|simplex| determinant(simplex).abs()).sum::<f64>() / simplices_per_box
+        self.simplices.iter().map(|simplex| determinant(simplex).abs()).sum::<f64>() / simplices_per_box::<D>()
     }
 
     /// Copies a rule for the unit simplex onto each simplex of the shape, with points measured from `origin`.

@@ -24,7 +24,8 @@ impl Duffy {
     /// [`singular_rule`].
     ///
     /// # Errors
-    /// As for [`singular_rule`], or if beta is not positive, or a count is 0 or above 200.
+    /// As for [`singular_rule`], or if beta is not positive or so large that a point underflows, or if a count is 0
+    /// or above 200.
     pub fn rule<const D: usize>(
         &self,
         shape: &Shape<D>,
@@ -47,10 +48,7 @@ impl Duffy {
             .then(|| ((beta * (excess + degree as f64)).round() as usize).div_ceil(2));
         let mut angular = self.angular.unwrap_or(1);
         loop {
-            let radial = duffy_radial(beta, self.radial.or(exact).unwrap_or(angular))?;
-            require(radial.points[0][0] > 1e-90, || {
-                format!("with beta = {beta} a point underflows; use a smaller beta")
-            })?;
+            let radial = radial_rule(beta, self.radial.or(exact).unwrap_or(angular))?;
             let ray: Vec<_> = radial.iter().map(|([t], w)| (t, w * t.powi(D as i32 - 1))).collect();
             let mut pairs = Vec::new();
             for cone in &cones {
@@ -64,4 +62,14 @@ impl Duffy {
             angular = (angular + 1 + angular / 16).min(64);
         }
     }
+}
+
+/// The Duffy rule along a ray, with no point so near the apex that its cube underflows.
+fn radial_rule(beta: f64, n: usize) -> Result<Rule<1>, Error> {
+    let clear = |r: f64| require(r > 1e-90, || format!("with beta = {beta} a point underflows; use a smaller beta"));
+    // A huge beta asks for more points than could be built. The first of them would lie below 2 / n².
+    clear((2.0 / (n as f64).powi(2)).powf(beta.max(0.0)))?;
+    let rule = duffy_radial(beta, n)?;
+    clear(rule.points[0][0])?;
+    Ok(rule)
 }

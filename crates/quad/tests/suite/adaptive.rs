@@ -1,5 +1,7 @@
 use crate::shapes::{unit_cube, unit_square, unit_tetrahedron, unit_triangle};
-use pufem_quad::{Adaptive, Error, Integral, Ridge, Shape, Singularity, Tree, tetrahedron, triangle};
+use pufem_quad::{
+    Adaptive, Error, Integral, Ridge, Rule, Shape, Singularity, Tree, four_hexahedra, tensor, tetrahedron, triangle,
+};
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
@@ -142,6 +144,17 @@ fn failure_is_reported() {
     let unresolved =
         Tree::new(&square, triangle(7)).integrate(&starved, |x| [1.0 + profiles(plane(x), 1e-6)[0]]).unwrap();
     assert!(!unresolved.converged && unresolved.error.is_infinite());
+}
+
+#[test]
+fn the_tree_refuses_a_rule_that_gets_a_constant_wrong() {
+    for rule in [Rule::default(), tensor(2)] {
+        let error = Tree::new(&unit_square(), &rule).integrate(&Adaptive::default(), |_| [1.0]).unwrap_err();
+        assert!(error.to_string().contains("not 1/2"), "{error}");
+    }
+    let volume = |n| Tree::new(&unit_cube(), &four_hexahedra(n)).integrate(&Adaptive::default(), |_| [1.0]);
+    assert!(volume(1).is_err());
+    assert_honest(volume(2), [1.0]);
 }
 
 #[test]

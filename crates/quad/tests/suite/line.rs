@@ -28,6 +28,15 @@ fn gauss_jacobi_has_its_degree() {
 }
 
 #[test]
+fn gauss_jacobi_is_right_or_refused_where_its_recurrence_underflows() {
+    for (n, power) in [(1000, 100.0), (1050, 100.0), (1500, 0.5)] {
+        let mass = gauss_jacobi(n, power).unwrap().integrate(|_| 1.0);
+        assert!((mass * (power + 1.0) - 1.0).abs() < 1e-13, "n = {n}: {mass}");
+    }
+    assert!(gauss_jacobi(2000, 100.0).unwrap_err().to_string().contains("underflow"));
+}
+
+#[test]
 fn duffy_makes_thirds_polynomial() {
     let value = duffy_radial(3.0, 3).unwrap().integrate(|[r]| r.powf(2.0 / 3.0));
     assert!((value - 0.6).abs() < 1e-15);

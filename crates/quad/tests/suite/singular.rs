@@ -52,6 +52,15 @@ fn duffy_takes_the_fewest_exact_radial_points() {
 }
 
 #[test]
+fn duffy_refuses_a_huge_beta_at_once() {
+    for beta in [311.0, 1e6, 1e12, 1e300] {
+        let duffy = Duffy { beta: Some(beta), ..Duffy::default() };
+        let error = duffy.rule(&unit_square(), Singularity { at: [0.0; 2], alpha: 1.0 }, 3, 1e-8).unwrap_err();
+        assert!(error.to_string().contains("smaller beta"), "{error}");
+    }
+}
+
+#[test]
 fn the_skew_triangle_takes_a_third_of_the_papers_points() {
     let shape = Shape::polygon(&[[1.0, 1.0], [3.0, 2.0], [1.5, 2.3]]).unwrap();
     let singularity = Singularity { at: [1.0, 1.0], alpha: 150.0 / 311.0 };
