@@ -1,10 +1,11 @@
 //! Cutting the drawing into pieces that meet only at their ends, and finding what lies beside each.
 
-use crate::check::{self, Part, Path, Scale};
-use crate::curve::Curve;
-use crate::plane::{Bounds, distance, meeting_pairs, step, turn};
+use crate::curve::{self, Curve};
+use crate::path::{Part, Path};
+use crate::plane::{distance, step, turn};
+use crate::scale::Scale;
 use crate::snap::{self, Nodes};
-use crate::{Drawing, Error, Point, Source};
+use crate::{Drawing, Error, MarkedEdge, Point, Source, check};
 use std::collections::HashMap;
 
 /// An arc that meets another line at less than this angle, in radians, is tangent to it.
@@ -37,7 +38,12 @@ impl Piece {
         self.curve.length() * (self.range[1] - self.range[0])
     }
 
-    pub fn source(&self) -> Source {
+    /// The mesh edge between two vertices on this piece.
+    pub fn mark(&self, vertices: [u32; 2]) -> MarkedEdge {
+        MarkedEdge { vertices, source: self.source(), center: self.curve.center }
+    }
+
+    fn source(&self) -> Source {
         let Owner { part, edge, .. } = self.owners[0];
         match part {
             Part::Outline => Source::Boundary { ring: 0, edge },
@@ -144,13 +150,10 @@ impl Arrangement {
 
 /// The drawn vertices, and then the places where edges cross.
 fn crossings(paths: &[Path], scale: &Scale) -> Nodes {
-    let curves: Vec<&Curve> = paths.iter().flat_map(|path| &path.curves).collect();
+    let curves: Vec<Curve> = paths.iter().flat_map(|path| &path.curves).copied().collect();
     let mut nodes = Nodes::new(scale.tolerance);
     curves.iter().flat_map(|curve| [curve.start, curve.end]).for_each(|point| _ = nodes.add(point));
-    let boxes: Vec<Bounds> = curves.iter().map(|curve| curve.bounds(scale.tolerance)).collect();
-    for (i, j) in meeting_pairs(&boxes) {
-        curves[i].contacts(curves[j], scale.tolerance).into_iter().for_each(|point| _ = nodes.add(point));
-    }
+    curve::contacts(&curves, scale.tolerance).for_each(|(.., point)| _ = nodes.add(point));
     nodes
 }
 

@@ -1,98 +1,13 @@
-//! The faults that show before the drawing is cut into pieces, and the words for its parts.
+//! The faults that show before the drawing is cut into pieces.
 
-use crate::arrangement::Arrangement;
 use crate::curve::{self, Curve};
-use crate::plane::{Bounds, cross, distance, dot, meeting_pairs, sub, unit};
+use crate::path::{Part, Path};
+use crate::plane::{cross, distance, sub, unit};
+use crate::scale::{RANGE, Scale};
 use crate::{Drawing, Edge, Error, Point};
-use std::fmt;
 
-/// Coordinates stay below this, and the body above its inverse, so that no product overflows.
-const RANGE: f64 = 1e30;
 /// How much the distances of an arc's ends from its centre may differ, relative to the radius.
 const RADIUS_MISMATCH: f64 = 1e-3;
-
-/// A ring or path of the drawing. It prints as its key.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Part {
-    Outline,
-    Hole(usize),
-    Crack(usize),
-    Region(usize),
-}
-
-impl Part {
-    pub fn is_boundary(self) -> bool {
-        matches!(self, Self::Outline | Self::Hole(_))
-    }
-}
-
-impl fmt::Display for Part {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Outline => write!(f, "geometry.outline"),
-            Self::Hole(k) => write!(f, "geometry.holes[{k}]"),
-            Self::Crack(k) => write!(f, "cracks[{k}]"),
-            Self::Region(k) => write!(f, "regions[{k}].outline"),
-        }
-    }
-}
-
-/// The size of the body, and what follows from it.
-#[derive(Clone, Copy)]
-pub struct Scale {
-    pub size: f64,
-    /// Places closer than this are one place.
-    pub tolerance: f64,
-    origin: Point,
-}
-
-impl Scale {
-    fn new(drawing: &Drawing) -> Result<Self, Error> {
-        let corners: Vec<Point> = curve::ring(&drawing.outline).flat_map(|c| [c.start, c.at(0.5)]).collect();
-        // The diagonal of the box that is aligned with the first edge does not change under rotation.
-        let (pole, axis) = (corners[0], unit(sub(corners[2], corners[0])));
-        let aligned = corners.iter().map(|&p| [dot(axis, sub(p, pole)), cross(axis, sub(p, pole))]);
-        let Bounds { low, high } = Bounds::around(aligned, 0.0);
-        let size = distance(low, high);
-        let round_off = 16.0 * f64::EPSILON * pole[0].abs().max(pole[1].abs());
-        if !(1.0 / RANGE..1e3 * RANGE).contains(&size) || round_off > 1e-6 * size {
-            let message = "is too small for its coordinates to resolve; move it to the origin or change the unit";
-            return Err(Error::new(Part::Outline, message));
-        }
-        Ok(Self { size, tolerance: (1e-9 * size).max(round_off), origin: drawing.origin })
-    }
-
-    /// A position as the user would have written it.
-    pub fn place(&self, point: Point) -> String {
-        let decimals = (9.0 - self.size.log10()).clamp(0.0, 40.0) as usize;
-        let [x, y] = [0, 1].map(|k| {
-            let value = point[k] + self.origin[k];
-            format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
-        });
-        format!("({x}, {y})")
-    }
-}
-
-/// A checked ring or path.
-pub struct Path {
-    pub part: Part,
-    pub curves: Vec<Curve>,
-    bounds: Bounds,
-}
-
-impl Path {
-    fn new(part: Part, curves: Vec<Curve>) -> Self {
-        Self { part, bounds: Bounds::around(curves.iter().flat_map(Curve::hull), 0.0), curves }
-    }
-
-    pub fn area(&self) -> f64 {
-        self.curves.iter().map(|curve| curve.area(self.curves[0].start)).sum()
-    }
-
-    pub fn encloses(&self, point: Point) -> bool {
-        self.bounds.holds(point) && curve::encloses(self.curves.iter().copied(), point)
-    }
-}
 
 /// The outline, holes, cracks and regions, in that order.
 pub fn paths(drawing: &Drawing) -> Result<(Vec<Path>, Scale), Error> {
@@ -101,8 +16,7 @@ pub fn paths(drawing: &Drawing) -> Result<(Vec<Path>, Scale), Error> {
         let regions = drawing.regions.iter().enumerate().map(|(k, ring)| (Part::Region(k), ring));
         [(Part::Outline, &drawing.outline)].into_iter().chain(holes).chain(regions)
     };
-    let unscaled = Scale { size: 1e-6, tolerance: 0.0, origin: drawing.origin };
-    rings().try_for_each(|(part, ring)| edges(part, ring, &unscaled))?;
+    rings().try_for_each(|(part, ring)| edges(part, ring, &Scale::unknown(drawing)))?;
     let scale = Scale::new(drawing)?;
     let mut paths = Vec::new();
     for (part, ring) in rings() {
@@ -158,11 +72,8 @@ fn first_contact(
     scale: &Scale,
     allowed: impl Fn(usize, usize, Point) -> bool,
 ) -> Option<(usize, usize, String)> {
-    let boxes: Vec<Bounds> = curves.iter().map(|curve| curve.bounds(scale.tolerance)).collect();
-    meeting_pairs(&boxes).into_iter().find_map(|(i, j)| {
-        let point = curves[i].contacts(&curves[j], scale.tolerance).into_iter().find(|&p| !allowed(i, j, p))?;
-        Some((i, j, scale.place(point)))
-    })
+    let (i, j, point) = curve::contacts(curves, scale.tolerance).find(|&(i, j, point)| !allowed(i, j, point))?;
+    Some((i, j, scale.place(point)))
 }
 
 fn simple(ring: &Path, scale: &Scale) -> Result<(), Error> {
@@ -216,31 +127,4 @@ fn crack(part: Part, points: &[Point], scale: &Scale) -> Result<Path, Error> {
         return Err(Error::new(part, format!("points {k} and {} are both at {place}; remove or move one", k + 1)));
     }
     Ok(Path::new(part, curves))
-}
-
-/// Refuses a size that is meaningless or needs too many triangles.
-pub fn size(arrangement: &Arrangement, size: f64, max_triangles: usize) -> Result<(), Error> {
-    let fault = |message| Err(Error::new("discretization.size", message));
-    if size.is_nan() || size <= 0.0 {
-        return fault(format!("is {size}; give a positive length"));
-    }
-    let length: f64 = arrangement.pieces.iter().map(|piece| piece.length()).sum();
-    let count = (arrangement.area / (0.25 * 3f64.sqrt() * size * size)).max(length / size / 1.3);
-    if count > max_triangles as f64 {
-        return fault(format!("{size:e} needs about {count:.1e} triangles, more than {max_triangles}; make it larger"));
-    }
-    Ok(())
-}
-
-/// The error for a mesh that outgrew its limit while it was working at `point`.
-pub fn too_many(scale: &Scale, point: Point, max_triangles: usize) -> Error {
-    let place = scale.place(point);
-    let cure = "widen any very thin part or gap there, or use a larger discretization.size";
-    Error::new("geometry", format!("needs more than {max_triangles} triangles, reached near {place}; {cure}"))
-}
-
-/// The error for features that round-off cannot tell apart.
-pub fn too_close(scale: &Scale, point: Point) -> Error {
-    let place = scale.place(point);
-    Error::new("geometry", format!("lines nearly coincide at {place}; make them meet exactly or move them apart"))
 }

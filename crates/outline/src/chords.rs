@@ -4,7 +4,7 @@ use crate::arrangement::Arrangement;
 use crate::mesh::{Home, NONE, Vertex};
 use crate::plane::{Bounds, distance, dot, left, meeting_pairs, middle, step, sub, turn};
 use crate::quality::MAX_SWEEP;
-use crate::{Error, Point, check};
+use crate::{Error, Point};
 
 /// A straight stand-in for part of a piece.
 #[derive(Clone, Copy)]
@@ -56,10 +56,10 @@ pub fn chords(
         for (chord, crowded) in std::mem::take(&mut chords).into_iter().zip(crowded) {
             let [a, b] = chord.ends.map(|end| vertices[end as usize].at);
             if crowded && distance(a, b) < arrangement.scale.tolerance {
-                return Err(check::too_close(&arrangement.scale, a));
+                return Err(arrangement.scale.too_close(a));
             }
             if crowded && vertices.len() > max_triangles.saturating_add(2) {
-                return Err(check::too_many(&arrangement.scale, a, max_triangles));
+                return Err(arrangement.scale.too_many(a, max_triangles));
             }
             divide(chord, 1 + usize::from(crowded), &mut vertices, &mut chords);
         }

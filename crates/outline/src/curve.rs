@@ -1,6 +1,6 @@
 //! Segments and arcs, and where they meet.
 
-use crate::plane::{Bounds, cross, distance, dot, left, middle, norm, orient, step, sub, turn, unit};
+use crate::plane::{Bounds, cross, distance, dot, left, meeting_pairs, middle, norm, orient, step, sub, turn, unit};
 use crate::{Edge, Point};
 
 /// A segment or an arc of less than a half turn, with a parameter that runs evenly from 0 to 1.
@@ -97,7 +97,7 @@ impl Curve {
     }
 
     /// Where two curves touch or cross. An overlap is given by its ends.
-    pub fn contacts(&self, other: &Self, tolerance: f64) -> Vec<Point> {
+    fn contacts(&self, other: &Self, tolerance: f64) -> Vec<Point> {
         let on_both = |point: &Point| self.distance(*point) <= tolerance && other.distance(*point) <= tolerance;
         let mut found: Vec<Point> =
             [self.start, self.end, other.start, other.end].into_iter().filter(on_both).collect();
@@ -158,6 +158,14 @@ impl Curve {
 
 pub fn ring(edges: &[Edge]) -> impl Iterator<Item = Curve> {
     edges.iter().zip(edges.iter().cycle().skip(1)).map(|(edge, next)| Curve::new(edge.start, next.start, edge.center))
+}
+
+/// Every place where two of the curves touch or cross, after their numbers in ascending order.
+pub fn contacts(curves: &[Curve], tolerance: f64) -> impl Iterator<Item = (usize, usize, Point)> {
+    let boxes: Vec<Bounds> = curves.iter().map(|curve| curve.bounds(tolerance)).collect();
+    meeting_pairs(&boxes)
+        .into_iter()
+        .flat_map(move |(i, j)| curves[i].contacts(&curves[j], tolerance).into_iter().map(move |point| (i, j, point)))
 }
 
 /// The even-odd rule on the polygon of chords, corrected by the lens between each chord and its arc.

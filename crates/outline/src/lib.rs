@@ -11,9 +11,11 @@ mod chords;
 mod curve;
 mod improve;
 mod mesh;
+mod path;
 mod plane;
 mod quality;
 mod refine;
+mod scale;
 mod seed;
 mod snap;
 mod trace;
@@ -124,9 +126,6 @@ impl Drawing {
         let arrangement = Arrangement::new(self)?;
         // Vertices and triangles are numbered with 32 bits.
         let max_triangles = max_triangles.min(1 << 30);
-        if let Some(size) = size {
-            check::size(&arrangement, size, max_triangles)?;
-        }
         let mut mesh = seed::triangulate(&arrangement, size, max_triangles)?;
         let quality = Quality::new(&arrangement, size);
         refine::refine(&mut mesh, &quality, max_triangles)?;

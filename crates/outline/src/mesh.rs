@@ -2,7 +2,7 @@
 
 use crate::arrangement::Arrangement;
 use crate::plane::{cross, dot, orient, sub};
-use crate::{MarkedEdge, Point, Triangulation};
+use crate::{Point, Triangulation};
 
 /// No triangle, piece or region.
 pub const NONE: u32 = u32::MAX;
@@ -229,7 +229,7 @@ impl Mesh {
                 let [a, b] = triangle.side(k);
                 let forward = dot(piece.curve.tangent(self.at(a)), sub(self.at(b), self.at(a))) > 0.0;
                 let vertices = if forward { [a, b] } else { [b, a] }.map(|vertex| numbers[vertex as usize]);
-                edges.push(MarkedEdge { vertices, source: piece.source(), center: piece.curve.center });
+                edges.push(piece.mark(vertices));
             }
         }
         let triangles = self.triangles.iter().map(|t| t.corners.map(|vertex| numbers[vertex as usize])).collect();

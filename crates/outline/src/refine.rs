@@ -3,7 +3,7 @@
 use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex, in_circle};
 use crate::plane::{cross, distance, dot, left, middle, orient, step, sub};
 use crate::quality::{MIN_SINE, Quality, Shape};
-use crate::{Error, Point, check};
+use crate::{Error, Point};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -28,7 +28,7 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
     let mut place = mesh.at(0);
     loop {
         if mesh.count() > max_triangles {
-            return Err(check::too_many(scale, place, max_triangles));
+            return Err(scale.too_many(place, max_triangles));
         }
         for t in fresh.drain(..) {
             let triangle = mesh.triangle(t);
@@ -48,7 +48,7 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
         }
         place = mesh.at(corners[0]);
         if f64::from(class) < 4.0 * (0.02 * scale.tolerance / scale.size).ln() {
-            return Err(check::too_close(scale, place));
+            return Err(scale.too_close(place));
         }
         let made = match remedy(mesh, quality, &triangle) {
             Some(Remedy::Insert(point)) => insert(mesh, quality, t, point),
@@ -64,7 +64,7 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
         }
     }
     match mesh.live().map(|t| mesh.triangle(t)).find(|triangle| remedy(mesh, quality, triangle).is_some()) {
-        Some(triangle) => Err(check::too_close(scale, mesh.at(triangle.corners[0]))),
+        Some(triangle) => Err(scale.too_close(mesh.at(triangle.corners[0]))),
         None => Ok(()),
     }
 }

@@ -5,7 +5,7 @@ use crate::chords::{Chord, chords};
 use crate::curve::Curve;
 use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex};
 use crate::plane::{Bounds, cross, distance, dot, left, step, sub, unit};
-use crate::{Error, Point, check};
+use crate::{Error, Point};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use std::collections::HashSet;
@@ -16,12 +16,13 @@ const ROW: f64 = 0.866_025_403_784_438_6;
 const CLEARANCE: f64 = 0.56;
 
 pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: usize) -> Result<Mesh, Error> {
+    size.map_or(Ok(()), |size| check_size(arrangement, size, max_triangles))?;
     let (mut vertices, chords) = chords(arrangement, size, max_triangles)?;
     if let Some(size) = size.filter(|&size| size < arrangement.scale.size) {
         let lattice = lattice(arrangement, &vertices, &chords, size);
         vertices.extend(lattice.into_iter().map(|at| Vertex { at, home: Home::Lattice }));
     }
-    let too_close = |vertex: usize| check::too_close(&arrangement.scale, vertices[vertex].at);
+    let too_close = |vertex: usize| arrangement.scale.too_close(vertices[vertex].at);
     let positions = vertices.iter().map(|v| spade::mitigate_underflow(Point2::new(v.at[0], v.at[1]))).collect();
     let constraints = chords.iter().map(|chord| chord.ends.map(|end| end as usize)).collect();
     let mut conflict = None;
@@ -70,6 +71,20 @@ pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: 
         }
     }
     Ok(Mesh::new(vertices, triangles))
+}
+
+/// Refuses a size that is meaningless or needs too many triangles.
+fn check_size(arrangement: &Arrangement, size: f64, max_triangles: usize) -> Result<(), Error> {
+    let fault = |message| Err(Error::new("discretization.size", message));
+    if size.is_nan() || size <= 0.0 {
+        return fault(format!("is {size}; give a positive length"));
+    }
+    let length: f64 = arrangement.pieces.iter().map(|piece| piece.length()).sum();
+    let count = (arrangement.area / (0.25 * 3f64.sqrt() * size * size)).max(length / size / 1.3);
+    if count > max_triangles as f64 {
+        return fault(format!("{size:e} needs about {count:.1e} triangles, more than {max_triangles}; make it larger"));
+    }
+    Ok(())
 }
 
 /// The points of a lattice along the first edge that are in the body and clear of all chords and nodes.

@@ -1,9 +1,10 @@
 //! Joining what was meant to be joined.
 
 use crate::Point;
-use crate::check::{Part, Path, Scale};
 use crate::curve::Curve;
+use crate::path::{Part, Path};
 use crate::plane::distance;
+use crate::scale::Scale;
 use std::collections::BTreeMap;
 
 /// A crack end or point this close to a line, relative to the body, was meant to be on it.

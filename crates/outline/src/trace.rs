@@ -25,7 +25,7 @@ impl Drawing {
         let edge = |&Chord { ends: [a, b], piece, .. }: &Chord| {
             let piece = &arrangement.pieces[piece as usize];
             let vertices = if piece.sides[0].is_some() { [a, b] } else { [b, a] };
-            MarkedEdge { vertices, source: piece.source(), center: piece.curve.center }
+            piece.mark(vertices)
         };
         let vertices = vertices.iter().map(|vertex| vertex.at).collect();
         Ok(Trace { vertices, edges: chords.iter().map(edge).collect(), area: arrangement.area })
