@@ -8,6 +8,10 @@ use crate::{Drawing, Edge, Error, Point};
 
 /// How much the distances of an arc's ends from its centre may differ, relative to the radius.
 const RADIUS_MISMATCH: f64 = 1e-3;
+/// Lines and centres stay within this many sizes of the body. From further away, round-off hides their crossings.
+const FARTHEST: f64 = 1e6;
+const CLOSER: &str = "move it closer";
+const STRAIGHTEN: &str = "draw so flat an arc as a straight edge";
 
 /// The outline, holes, cracks and regions, in that order.
 pub fn paths(drawing: &Drawing) -> Result<(Vec<Path>, Scale), Error> {
@@ -18,9 +22,14 @@ pub fn paths(drawing: &Drawing) -> Result<(Vec<Path>, Scale), Error> {
     };
     rings().try_for_each(|(part, ring)| edges(part, ring, &Scale::unknown(drawing)))?;
     let scale = Scale::new(drawing)?;
+    let pole = drawing.outline[0].start;
     let mut paths = Vec::new();
     for (part, ring) in rings() {
         edges(part, ring, &scale)?;
+        for edge in ring {
+            near(part, edge.start, pole, &scale, CLOSER)?;
+            edge.center.map_or(Ok(()), |center| near(part, center, pole, &scale, STRAIGHTEN))?;
+        }
         paths.push(Path::new(part, curve::ring(ring).collect()));
         simple(&paths[paths.len() - 1], &scale)?;
     }
@@ -28,6 +37,7 @@ pub fn paths(drawing: &Drawing) -> Result<(Vec<Path>, Scale), Error> {
     holes(&paths, &scale)?;
     for (k, points) in drawing.cracks.iter().enumerate() {
         paths.push(crack(Part::Crack(k), points, &scale)?);
+        points.iter().try_for_each(|&point| near(Part::Crack(k), point, pole, &scale, CLOSER))?;
     }
     paths.extend(regions);
     Ok((paths, scale))
@@ -38,6 +48,15 @@ fn in_range(part: Part, mut points: impl Iterator<Item = Point>) -> Result<(), E
         Some([x, y]) => Err(Error::new(part, format!("({x:e}, {y:e}) is out of range; stay below {RANGE:e}"))),
         None => Ok(()),
     }
+}
+
+/// Refuses a point that is too far from `pole`, a vertex of the outline.
+fn near(part: Part, point: Point, pole: Point, scale: &Scale, cure: &str) -> Result<(), Error> {
+    if distance(point, pole) <= FARTHEST * scale.size {
+        return Ok(());
+    }
+    let place = scale.place(point);
+    Err(Error::new(part, format!("{place} is more than {FARTHEST:e} times the body's size away; {cure}")))
 }
 
 fn edges(part: Part, ring: &[Edge], scale: &Scale) -> Result<(), Error> {

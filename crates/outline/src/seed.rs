@@ -64,8 +64,14 @@ pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: 
         let triangle = &mut triangles[face as usize];
         if !std::mem::replace(&mut reached[face as usize], true) {
             triangle.region = region;
-            let open = (0..3).filter(|&k| triangle.pieces[k] == NONE && triangle.neighbours[k] != NONE);
-            front.extend(open.map(|k| (triangle.neighbours[k], region, seed)));
+            for k in (0..3).filter(|&k| triangle.pieces[k] == NONE) {
+                match triangle.neighbours[k] {
+                    NONE if region == NONE => {}
+                    // Round-off has left a gap in the boundary.
+                    NONE => return Err(too_close(seed)),
+                    next => front.push((next, region, seed)),
+                }
+            }
         } else if triangle.region != region {
             return Err(too_close(seed));
         }

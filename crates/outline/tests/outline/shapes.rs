@@ -111,6 +111,15 @@ fn cracks_are_clipped_and_joined() {
 }
 
 #[test]
+fn a_crack_from_as_far_as_is_allowed_keeps_its_length() {
+    for slope in (0..50).map(|k| 0.0123 * f64::from(k)) {
+        let cracks = vec![vec![[0.5 + 1e6, 0.3 + 1e6 * slope], [0.5, 0.3], [0.3, 0.1]]];
+        let found = audit(&Drawing { cracks, ..square() }, None);
+        assert_close(found.lengths[&Source::Crack { crack: 0, segment: 0 }], 0.5 * slope.hypot(1.0), 1.0);
+    }
+}
+
+#[test]
 fn points_in_or_on_the_body_become_vertices() {
     let points = vec![[0.3, -1e-7], [0.123, 0.456], [1.0, 0.7], [1.0 - 1e-7, 1.0], [2.0, 2.0], [f64::NAN, 0.0]];
     let vertices = audit(&Drawing { points, ..square() }, None).mesh.vertices;
