@@ -2,79 +2,11 @@
 
 use super::{CellKind, FileCell, Group, MeshFile};
 use crate::error::{Error, Result};
-use crate::limits::{COORDINATE, mesh_items};
+use crate::limits::COORDINATE;
 use crate::text::canonical_name;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 const NONE: u32 = u32::MAX;
-
-/// Finds an index by its tag. Tags may be sparse, but most are not, and a table beats hashing.
-#[derive(Clone, Default)]
-pub struct Tags {
-    table: Vec<u32>,
-    sparse: HashMap<u64, u32>,
-    count: u64,
-    pub largest: u64,
-}
-
-impl Tags {
-    pub fn get(&self, tag: u64) -> Option<u32> {
-        let listed = usize::try_from(tag).ok().and_then(|tag| self.table.get(tag)).filter(|&&index| index != NONE);
-        listed.or_else(|| self.sparse.get(&tag)).copied()
-    }
-
-    /// Records a new tag; `what` names its kind.
-    pub fn insert(&mut self, what: &str, tag: u64, index: usize) -> Result<()> {
-        if self.get(tag).is_some() {
-            return Err(Error::new(format!("{what} {tag} is defined twice; renumber the mesh")));
-        }
-        self.count += 1;
-        self.largest = self.largest.max(tag);
-        if tag < 4 * self.count + 64 {
-            self.table.resize(self.table.len().max(tag as usize + 1), NONE);
-            self.table[tag as usize] = index as u32;
-        } else {
-            self.sparse.insert(tag, index as u32);
-        }
-        Ok(())
-    }
-
-    pub fn node_of(&self, element: u64, node: u64) -> Result<u32> {
-        self.get(node).ok_or_else(|| {
-            Error::new(format!("element {element} uses node {node}, which is not defined; export the mesh again"))
-        })
-    }
-}
-
-/// Bounds what a small file can expand to.
-#[derive(Default)]
-pub struct Budget {
-    pub bytes: u64,
-    spent: u64,
-}
-
-impl Budget {
-    pub fn new(bytes: usize) -> Self {
-        Self { bytes: bytes as u64, spent: 0 }
-    }
-
-    pub fn spend(&mut self, items: u64) -> Result<()> {
-        self.spent = self.spent.saturating_add(items);
-        let limit = mesh_items(self.bytes);
-        if self.spent > limit {
-            return Err(Error::new(format!(
-                "the groups and instances expand to over {limit} items; use fewer of them"
-            )));
-        }
-        Ok(())
-    }
-}
-
-pub fn volume_error(element_type: impl std::fmt::Display) -> Error {
-    Error::new(format!(
-        "this is a 3D mesh, with volume cells of type {element_type}; pufem is 2D, so mesh a section in the xy plane"
-    ))
-}
 
 #[derive(Default)]
 pub struct Draft {

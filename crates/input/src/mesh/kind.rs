@@ -1,5 +1,7 @@
 //! The shapes of cells, and where their nodes lie.
 
+use crate::error::Error;
+
 /// A cell's shape and order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CellKind {
@@ -61,4 +63,10 @@ impl Shape {
             Self::Cell(kind) => kind.node_count(),
         }
     }
+}
+
+pub fn volume_error(element_type: impl std::fmt::Display) -> Error {
+    Error::new(format!(
+        "this is a 3D mesh, with volume cells of type {element_type}; pufem is 2D, so mesh a section in the xy plane"
+    ))
 }

@@ -1,9 +1,11 @@
 //! Mesh files: Gmsh 2.2 and 4.1, and Abaqus.
 
 mod abaqus;
+mod budget;
 mod draft;
 mod gmsh;
 mod kind;
+mod tags;
 
 pub use kind::CellKind;
 

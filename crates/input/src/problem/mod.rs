@@ -1,21 +1,20 @@
 //! The problem file.
 
+mod checks;
 mod json;
 mod kind;
 mod loads;
-mod manifold;
 mod materials;
 mod parameters;
 mod settings;
 mod shapes;
 
-use crate::error::{Result, quote, suggest};
+use crate::error::Result;
 use crate::formula::Scope;
 use crate::limits::PROBLEM_BYTES;
-use crate::{Extent, Geometry, Method, Physics, Place, Problem, text};
+use crate::{Geometry, Physics, Problem, text};
 use json::{Context, Node};
 use kind::{Kind, choice, field, number_that, record};
-use std::collections::BTreeSet;
 use std::path::Path;
 
 /// Reads and checks a problem file. Each override is a parameter's name and a formula to replace its value.
@@ -43,9 +42,7 @@ pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) 
     };
     let root = Node { context: &context, ..root };
     let mut problem = problem().read(&root)?;
-    check_places(&problem, &root)?;
-    check_needs(&problem, &root)?;
-    manifold::check_keys(&problem, &root)?;
+    checks::check(&problem, &root)?;
     if let Geometry::Mesh(path) = &mut problem.geometry {
         *path = folder.join(&path);
     }
@@ -101,54 +98,4 @@ fn problem() -> Kind<Problem> {
             exact, growth,
         })
     })
-}
-
-/// Checks the names that a drawn body must supply. Those of a mesh file are known only once it is read.
-fn check_places(problem: &Problem, root: &Node) -> Result<()> {
-    let Geometry::Outline { outline, holes } = &problem.geometry else { return Ok(()) };
-    let mut outlines: Vec<_> = holes.iter().chain([outline]).collect();
-    for (region, node) in problem.regions.iter().zip(root.near("regions").items()) {
-        let Extent::Outline(outline) = &region.extent else {
-            return Err(node.near("on").error("only a mesh file has cell groups; give the region an \"outline\""));
-        };
-        outlines.push(outline);
-    }
-    let names: BTreeSet<_> = outlines.into_iter().flatten().filter_map(|edge| edge.name.as_deref()).collect();
-    for (entry, node) in problem.boundary.iter().zip(root.near("boundary").items()) {
-        for place in &entry.on {
-            if let Place::Name(name) = place
-                && !names.contains(name.as_str())
-            {
-                let choices: Vec<_> = names.into_iter().chain(["all"]).collect();
-                return Err(node.near("on").error(format!(
-                    "no edge is named {}; {} (name an edge at its first vertex: {{\"at\": [x, y], \"name\": ...}})",
-                    quote(name),
-                    suggest(name, &choices)
-                )));
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Checks the keys that need, or rule out, other keys.
-fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
-    if problem.material.is_none() && problem.regions.is_empty() {
-        return Err(root.error("elasticity needs a material; add \"material\": {\"young\": E, \"poisson\": nu}"));
-    }
-    if problem.growth.is_some() && problem.cracks.is_empty() {
-        return Err(root.near("growth").error("there is nothing to grow; add \"cracks\""));
-    }
-    let settings = &problem.discretization;
-    if matches!(problem.geometry, Geometry::Mesh(_)) && settings.method == Method::Fem {
-        for (key, given) in [("cell", settings.cell.is_some()), ("divisions", settings.divisions.is_some())] {
-            if given {
-                return Err(root
-                    .near("discretization")
-                    .near(key)
-                    .error("a mesh file has its own cells; remove this key"));
-            }
-        }
-    }
-    Ok(())
 }

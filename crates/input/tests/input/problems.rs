@@ -154,6 +154,8 @@ fn errors_give_the_place_the_cause_and_the_cure() {
         (WALL, "\\\\wall", "\\wall", "write paths with \"/\""),
         (WALL, "\\\\wall", "\\new", "separate folders by \"/\""),
         (WALL, "\"exact\": \"r^2\"", "\"discretization\": {\"cell\": \"quad\"}", "has its own cells"),
+        (PLATE, "\"order\": 3", "\"penalty\": 3", "discretization.penalty: it needs the method \"nmm\" or \"inmm\""),
+        (PLATE, "\"order\": 3", "\"method\": \"nmm\", \"radial\": {}", "radial: it needs the method \"inmm\""),
     ];
     let failures: Vec<_> = (cases.iter())
         .map(|(text, from, to, expected)| {

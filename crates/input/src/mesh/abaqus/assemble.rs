@@ -2,7 +2,8 @@
 
 use super::deck::{Span, Take, Unit};
 use crate::error::{Error, Result, quote};
-use crate::mesh::draft::{Budget, Draft};
+use crate::mesh::budget::Budget;
+use crate::mesh::draft::Draft;
 use crate::mesh::kind::Shape;
 use crate::mesh::{FileCell, Group};
 use std::cell::OnceCell;

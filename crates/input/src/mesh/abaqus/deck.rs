@@ -2,8 +2,8 @@
 
 use super::syntax::unquote;
 use crate::error::{Error, Result, quote, suggest};
-use crate::mesh::draft::Tags;
 use crate::mesh::kind::Shape;
+use crate::mesh::tags::Tags;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

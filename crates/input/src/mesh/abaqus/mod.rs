@@ -4,7 +4,8 @@ mod assemble;
 mod deck;
 mod syntax;
 
-use super::draft::{Budget, Draft};
+use super::budget::Budget;
+use super::draft::Draft;
 use super::kind::Shape;
 use crate::error::{Error, Result, quote, suggest};
 use crate::limits::{INCLUDE_DEPTH, INCLUDES, MESH_BYTES};

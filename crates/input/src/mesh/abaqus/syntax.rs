@@ -2,8 +2,7 @@
 
 use crate::error::{Error, Result, quote};
 use crate::mesh::CellKind;
-use crate::mesh::draft::volume_error;
-use crate::mesh::kind::Shape;
+use crate::mesh::kind::{Shape, volume_error};
 
 /// The comma-separated fields of a line, trimmed. Commas inside quotes do not separate.
 pub fn fields(line: &str) -> impl Iterator<Item = &str> {

@@ -2,8 +2,10 @@
 
 mod cursor;
 
-use super::draft::{Budget, Draft, Tags, volume_error};
-use super::kind::Shape;
+use super::budget::Budget;
+use super::draft::Draft;
+use super::kind::{Shape, volume_error};
+use super::tags::Tags;
 use super::{CellKind, FileCell, Group};
 use crate::error::{Error, Result};
 use crate::text::decode;
@@ -23,14 +25,15 @@ fn shape(element_type: i32) -> Result<Shape> {
     let order = |types: &[i32]| types.iter().position(|&known| known == element_type && known != 0).map(|i| i + 1);
     let cell =
         CELLS.iter().find_map(|(corners, complete, types)| Some(CellKind::new(*corners, order(types)?, *complete)));
-    cell.map(Shape::Cell).or_else(|| order(&LINES).map(|order| Shape::Line(order + 1))).map_or_else(
-        || match element_type {
-            15 => Ok(Shape::Point),
-            4..=7 | 11..=14 | 17..=19 | 29..=33 | 71..=75 | 79..=83 | 87..=132 | 137 => Err(volume_error(element_type)),
-            _ => Err(Error::new(format!("unknown element type {element_type}; use triangles and quadrilaterals"))),
-        },
-        Ok,
-    )
+    match (cell, order(&LINES), element_type) {
+        (Some(kind), ..) => Ok(Shape::Cell(kind)),
+        (_, Some(order), _) => Ok(Shape::Line(order + 1)),
+        (.., 15) => Ok(Shape::Point),
+        (.., 4..=7 | 11..=14 | 17..=19 | 29..=33 | 71..=75 | 79..=83 | 87..=132 | 137) => {
+            Err(volume_error(element_type))
+        }
+        _ => Err(Error::new(format!("unknown element type {element_type}; use triangles and quadrilaterals"))),
+    }
 }
 
 /// Whether this is a binary Gmsh file, which must not be decoded as text.
