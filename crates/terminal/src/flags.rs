@@ -26,7 +26,8 @@ pub fn real(wanted: &'static str, test: fn(f64) -> bool) -> impl Fn(&str) -> Par
 #[derive(clap::Args)]
 pub struct Threads {
     /// Number of threads [default: all cores]
-    #[arg(long, global = true, value_name = "N", allow_hyphen_values = true, value_parser = whole(1..=1024), display_order = 900)]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    #[arg(allow_hyphen_values = true, value_parser = whole(1..=1024))]
     threads: Option<usize>,
 }
 

@@ -37,7 +37,9 @@ fn place() -> Kind<Place> {
         segment: point().pair("[[x, y], [x, y]]").optional(), "The part of the boundary that lies on this segment.";
         point: point().optional(), "One point.";
     } |node| match (segment, point) {
-        (Some([a, b]), None) if coincide(a, b) => Err(node.error("the segment has no length; for one point use \"point\"")),
+        (Some([a, b]), None) if coincide(a, b) => {
+            Err(node.error("the segment has no length; for one point use \"point\""))
+        }
         (Some(ends), None) => Ok(Place::Segment(ends)),
         (None, Some(at)) => Ok(Place::Point(at)),
         _ => Err(node.error("give exactly one of \"segment\" and \"point\"")),
@@ -50,7 +52,9 @@ fn convection() -> Kind<Condition> {
         h: field(), "The transfer coefficient, not negative.";
         ambient: field(), "The surrounding temperature.";
     } |node| match h.constant() {
-        Some(value) if value < 0.0 => Err(node.near("h").error(format!("h = {value} is impossible; it must not be negative"))),
+        Some(value) if value < 0.0 => {
+            Err(node.near("h").error(format!("h = {value} is impossible; it must not be negative")))
+        }
         _ => Ok(Condition::Convection { h, ambient }),
     })
 }

@@ -17,9 +17,13 @@ pub fn material() -> Kind<Material> {
         poisson: checked_field(|nu, node| check_poisson(nu, node.context.physics)), "Elasticity: Poisson's ratio.";
     } |node| match (node.is_elastic(), conductivity, young, poisson) {
         (false, conductivity, None, None) => Ok(conductivity.map_or_else(unit_conductor, Material::Conductor)),
-        (false, ..) => Err(node.error("\"young\" and \"poisson\" belong to elasticity; give \"conductivity\", or change \"physics\"")),
+        (false, ..) => Err(node.error(
+            "\"young\" and \"poisson\" belong to elasticity; give \"conductivity\", or change \"physics\"",
+        )),
         (true, None, Some(young), Some(poisson)) => Ok(Material::Solid { young, poisson }),
-        (true, Some(_), ..) => Err(node.error("\"conductivity\" belongs to diffusion; give \"young\" and \"poisson\", or change \"physics\"")),
+        (true, Some(_), ..) => Err(node.error(
+            "\"conductivity\" belongs to diffusion; give \"young\" and \"poisson\", or change \"physics\"",
+        )),
         (true, ..) => Err(node.error("an elastic material needs both \"young\" and \"poisson\"")),
     })
 }

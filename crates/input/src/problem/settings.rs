@@ -64,7 +64,8 @@ pub fn joint() -> Kind<Joint> {
         width: positive(), "The kernel's width rho.";
         kernel: choice(KERNELS).or_else(|| Kernel::Laplace), "The kernel's shape. Default \"laplace\".";
         cutoff: positive().optional(), "Where the kernel is truncated, in widths. Default 20 for \"laplace\".";
-        quadrature: joint_quadrature().or_default(), "How the band is integrated. Only the default, \"cut\", is accurate.";
+        quadrature: joint_quadrature().or_default(),
+            "How the band is integrated. Only the default, \"cut\", is accurate.";
     })
 }
 

@@ -38,7 +38,9 @@ pub fn geometry() -> Kind<Geometry> {
     } |node| match (outline, mesh) {
         (Some(outline), None) => Ok(Geometry::Outline { outline, holes }),
         (None, Some(mesh)) if holes.is_empty() => Ok(Geometry::Mesh(mesh.into())),
-        (None, Some(_)) => Err(node.near("holes").error("holes cannot be cut in a mesh file; mesh them, or use an \"outline\"")),
+        (None, Some(_)) => {
+            Err(node.near("holes").error("holes cannot be cut in a mesh file; mesh them, or use an \"outline\""))
+        }
         _ => Err(node.error("give exactly one of \"outline\" and \"mesh\"")),
     })
 }
@@ -91,7 +93,8 @@ fn circle() -> Kind<Outline> {
             return Err(node.error("the circle has two names; keep one"));
         }
         if radius >= COORDINATE || radius <= 1e-12 * x.hypot(y) {
-            return Err(node.near("circle").near("radius").error(format!("{radius:e} is out of scale; check the units")));
+            let message = format!("{radius:e} is out of scale; check the units");
+            return Err(node.near("circle").near("radius").error(message));
         }
         let name = name.or(inner);
         let starts = [[x + radius, y], [x, y + radius], [x - radius, y], [x, y - radius]];

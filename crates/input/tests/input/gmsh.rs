@@ -62,8 +62,9 @@ fn big_endian_files_with_short_tags_are_read() {
     let coordinates = [0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 3.0, 0.0].map(f64::to_be_bytes).concat();
     #[rustfmt::skip]
     let parts: [&[u8]; 8] = [
-        b"$MeshFormat\n4.1 1 4\n", &ints(&[1]), b"\n$EndMeshFormat\n$Nodes\n", &ints(&[1, 3, 1, 3, 2, 1, 0, 3, 1, 2, 3]),
-        &coordinates, b"\n$EndNodes\n$Elements\n", &ints(&[1, 1, 1, 1, 2, 1, 2, 1, 1, 1, 2, 3]), b"\n$EndElements\n",
+        b"$MeshFormat\n4.1 1 4\n", &ints(&[1]), b"\n$EndMeshFormat\n$Nodes\n",
+        &ints(&[1, 3, 1, 3, 2, 1, 0, 3, 1, 2, 3]), &coordinates,
+        b"\n$EndNodes\n$Elements\n", &ints(&[1, 1, 1, 1, 2, 1, 2, 1, 1, 1, 2, 3]), b"\n$EndElements\n",
     ];
     assert_eq!(parse_mesh(&parts.concat(), "big.msh").unwrap().nodes, [[0.0, 0.0], [2.0, 0.0], [0.0, 3.0]]);
 }

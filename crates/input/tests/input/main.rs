@@ -15,8 +15,8 @@ const PLATE: &str = r#"{
   "version": 1,
   "parameters": {"height": "width/2", "width": 4, "bump": "load*x*(width - x)", "load": 1500.5},
   "physics": "plane_stress",
-  "geometry": {
-    "outline": [{"at": [0, 0], "name": "Träger"}, {"at": ["width", 0], "arc": {"center": [3, 1]}}, [4, "height"], [0, 2]],
+  "geometry": {"outline": [
+    {"at": [0, 0], "name": "Träger"}, {"at": ["width", 0], "arc": {"center": [3, 1]}}, [4, "height"], [0, 2]],
     "holes": [{"circle": {"center": [1, 1], "radius": 0.25}, "name": "bore"}]
   },
   "material": {"young": 210000, "poisson": 0.3},
