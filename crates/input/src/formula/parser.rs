@@ -47,6 +47,17 @@ fn operator(token: Token) -> Option<(Binary, u8)> {
     })
 }
 
+/// A comma within a number, as in `max(0,5, x)`, where another of the `commas` has a space after it.
+fn decimal_comma(text: &str, commas: &[usize]) -> Option<usize> {
+    let in_number = |&comma: &usize| {
+        let word = text[..comma].rsplit(|c: char| !c.is_alphanumeric() && c != '_' && c != '.').next();
+        word.is_some_and(|word| word.parse::<u64>().is_ok())
+            && text[comma + 1..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let spaced = commas.iter().any(|&comma| text[comma + 1..].starts_with(char::is_whitespace));
+    commas.iter().copied().find(in_number).filter(|_| spaced)
+}
+
 pub fn parse(text: &str, scope: &Scope) -> Result<Program> {
     let mut parser = Parser {
         text,
@@ -196,10 +207,17 @@ impl<'a> Parser<'a> {
         };
         self.advance()?;
         let mut arguments = vec![self.expression(0, depth)?];
-        while self.eat(",")? {
+        let mut commas = Vec::new();
+        while self.token == Token::Symbol(",") {
+            commas.push(self.start);
+            self.advance()?;
             arguments.push(self.expression(0, depth)?);
         }
         self.close()?;
+        // In other functions a decimal comma upsets the count of arguments.
+        if let (Function::TwoOrMore(_), Some(comma)) = (function, decimal_comma(self.text, &commas)) {
+            return Err(self.error(comma, "a decimal comma is ambiguous; write 0.5, or put a space after each comma"));
+        }
         let wanted = match (function, &arguments[..]) {
             (Function::One(operation), &[a]) => return Ok(self.builder.push(Step::Unary(operation, a))),
             (Function::Two(operation), &[a, b]) => return Ok(self.builder.push(Step::Binary(operation, a, b))),

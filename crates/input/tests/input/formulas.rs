@@ -15,6 +15,7 @@ fn constants_fold_with_the_precedence_of_mathematics() {
         ("2*-3+1", -5.0), ("1+2<4", 1.0), ("1<2 && 3<2 || 0", 0.0), ("1 || 0 && 0", 1.0), ("mod(-1, 3)", 2.0),
         ("mod(1, -3)", -2.0), ("mod(-6, 3)", 0.0), ("min(3, 1, 2)", 1.0), ("if(load > 2, 5, x)", 5.0), (".5E+1", 5.0),
         (" +5. ", 5.0), ("−2 × load", -6.0), ("atan2(0, -1)", PI), ("sign(0)", 0.0), ("if(1, 2, 1/0)", 2.0),
+        ("min(3,1,2)", 1.0), ("max(0,5)", 5.0), ("max(0.5,2, 1)", 2.0), ("if(0, 1,5)", 5.0),
     ];
     for (text, value) in cases {
         assert_eq!(formula(text).constant(), Some(value), "{text}");
@@ -79,6 +80,7 @@ fn errors_name_the_cause_and_the_cure() {
         ("0,3", "decimal comma"), ("2x", "character 2"), ("210 GPa", "without units"), ("(x", "add \")\""),
         ("x)", "closes nothing"), ("0<x<1", "do not chain"), ("atan2(1)", "two arguments"), ("", "empty"),
         ("sqrt(-1)", "NaN"), ("1e999", "inf"), ("x(1-x)", "x*(...)"), ("x +", "too early"), (&deep, "nested"),
+        ("max(0,5, x)", "character 6: a decimal comma"), ("min(x, 2*1,5*y)", "character 11: a decimal comma"),
     ];
     for (text, expected) in cases {
         let message = Formula::parse(text, &[("load".into(), 3.0)]).unwrap_err().to_string();
