@@ -18,14 +18,19 @@ fn distance(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-/// Whether two points differ only by the round-off of the formulas that gave them.
+/// How far the round-off of formulas may part two equal points among these.
+fn round_off(points: impl IntoIterator<Item = Point>) -> f64 {
+    1e-14 * points.into_iter().map(|point| distance(point, [0.0; 2])).fold(0.0, f64::max)
+}
+
 pub fn coincide(a: Point, b: Point) -> bool {
-    distance(a, b) <= 1e-14 * distance(a, [0.0; 2])
+    distance(a, b) <= round_off([a, b])
 }
 
 pub fn path() -> Kind<Vec<Point>> {
     point().list().with("minItems", 2).then(|mut points, node| {
-        points.dedup_by(|a, b| coincide(*a, *b));
+        let noise = round_off(points.iter().copied());
+        points.dedup_by(|a, b| distance(*a, *b) <= noise);
         if points.len() < 2 { Err(node.error("a path needs at least two different points")) } else { Ok(points) }
     })
 }
@@ -104,10 +109,10 @@ fn circle() -> Kind<Outline> {
 
 /// Drops repeated vertices, the closing one among them, and makes the arcs exact.
 fn close(edges: Vec<Edge>, node: &Node) -> Result<Outline> {
-    let size = edges.iter().map(|edge| distance(edge.start, [0.0; 2])).fold(0.0, f64::max);
+    let noise = round_off(edges.iter().map(|edge| edge.start));
     let mut outline = Vec::new();
     for ((edge, next), vertex) in edges.iter().zip(edges.iter().cycle().skip(1)).zip(node.items()) {
-        if distance(edge.start, next.start) > 1e-14 * size {
+        if distance(edge.start, next.start) > noise {
             let center = edge.center.map(|center| arc_center(edge.start, next.start, center, &vertex.near("arc")));
             outline.push(Edge { center: center.transpose()?, ..edge.clone() });
         } else if edge.name.is_some() && edge.name != next.name || edge.center.is_some() && edge.center != next.center {

@@ -95,6 +95,12 @@ fn files_read_alike_however_they_were_saved_or_typed() {
 }
 
 #[test]
+fn a_path_drops_a_repeated_point_at_the_origin() {
+    let plate = problem(&edit(PLATE, "[[0, 1], [0.5, 1]]", "[[0, 0], [\"sin(pi)\", 0], [0.5, 1]]")).unwrap();
+    assert_eq!(plate.cracks[0].path, [[0.0, 0.0], [0.5, 1.0]]);
+}
+
+#[test]
 fn arcs_are_made_exact_or_refused() {
     let sector = |end: &str| outline(&format!(r#"[[0, 0], {{"at": [1, 0], "arc": {{"center": [0, 0]}}}}, {end}]"#));
     assert_eq!(sector(r#"["cos(1)", "sin(1)"]"#).unwrap()[1].center, Some([0.0, 0.0]));
