@@ -88,3 +88,8 @@ pub(crate) fn quote(text: &str) -> String {
     }
     quoted + if text.chars().nth(SHOWN).is_some() { "...\"" } else { "\"" }
 }
+
+/// A number as it may appear in a message: exact, and with an exponent if it is huge or tiny.
+pub(crate) fn figure(value: f64) -> String {
+    format!("{value:?}").trim_end_matches(".0").into()
+}

@@ -72,8 +72,10 @@ fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<MeshFile> {
         }
         let decoded = text::decode(bytes);
         let text = text::tidy(&decoded);
-        match text.lines().find_map(|line| line.trim_start().bytes().next().filter(|first| b"$*".contains(first))) {
-            Some(b'$') => gmsh::read(text.as_bytes()),
+        // "$" before anything but a section's name opens a comment of Nastran.
+        let mut lines = text.lines().map(|line| line.trim_start().as_bytes());
+        match lines.find(|line| matches!(line, [b'$', b'A'..=b'Z' | b'a'..=b'z', ..] | [b'*', ..])) {
+            Some([b'$', ..]) => gmsh::read(text.as_bytes()),
             Some(_) => abaqus::read(&text, name, folder),
             None if text.trim().is_empty() => Err(Error::new("the file is empty; export the mesh again")),
             None => {

@@ -38,6 +38,8 @@ fn explain(text: &str, error: &ParseError) -> Error {
         }
         (String(_), _) => "close the quotes, and write paths with \"/\"",
         (_, Some('0'..='9')) if after_decimal_comma => "a decimal comma is ambiguous; write numbers like 1234.5",
+        (_, Some('0'..='9')) if before.ends_with('0') => "write numbers without leading zeros",
+        (_, Some('−' | '–')) => "replace the dash by a plain \"-\"",
         (_, Some('“' | '”' | '„' | '‘' | '’')) => "replace the curly quotes by straight ones",
         (_, Some('`')) => "remove the Markdown fence around the text",
         _ if ["NaN", "Inf", "-Inf"].iter().any(|word| after.starts_with(word)) => "give a finite number",

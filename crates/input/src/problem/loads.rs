@@ -3,7 +3,7 @@
 use super::json::Node;
 use super::kind::{Kind, field, name, record};
 use super::shapes::{coincide, point};
-use crate::error::Result;
+use crate::error::{Result, figure};
 use crate::{Boundary, Condition, Formula, Place};
 use serde_json::json;
 
@@ -53,7 +53,7 @@ fn convection() -> Kind<Condition> {
         ambient: field(), "The surrounding temperature.";
     } |node| match h.constant() {
         Some(value) if value < 0.0 => {
-            Err(node.near("h").error(format!("h = {value} is impossible; it must not be negative")))
+            Err(node.near("h").error(format!("h = {} is impossible; it must not be negative", figure(value))))
         }
         _ => Ok(Condition::Convection { h, ambient }),
     })

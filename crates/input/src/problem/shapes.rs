@@ -2,7 +2,7 @@
 
 use super::json::Node;
 use super::kind::{Kind, name, number_that, positive, record};
-use crate::error::Result;
+use crate::error::{Result, figure};
 use crate::limits::COORDINATE;
 use crate::text::portable_path;
 use crate::{Edge, Geometry, Outline, Point};
@@ -133,6 +133,7 @@ fn arc_center(start: Point, end: Point, center: Point, node: &Node) -> Result<Po
     let (first, second, chord) = (distance(start, center), distance(end, center), distance(start, end));
     let ends = format!("the arc from {start:?} to {end:?}");
     if (first - second).abs() > TYPING_ERROR * first.max(second) {
+        let [first, second] = [first, second].map(figure);
         return Err(node.error(format!(
             "{ends} has its ends {first} and {second} from the centre; make these equal, with more digits or a formula"
         )));

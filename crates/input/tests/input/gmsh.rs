@@ -101,4 +101,5 @@ fn faults_are_named_with_their_line() {
         assert_refused(parse_mesh(edit(SQUARE, from, to).as_bytes(), "a.msh"), expected);
     }
     assert_refused(parse_mesh(text_sample("meshes/two_materials.geo").as_bytes(), "a.geo"), "neither");
+    assert_refused(parse_mesh(b"$ Nastran\nBEGIN BULK\nGRID,1,,0.,0.,0.\n", "a.bdf"), "neither");
 }
