@@ -1,7 +1,8 @@
 //! Line charts.
 
 use crate::axis::{Axis, Scale};
-use crate::text::{FONT, printable, title_size, widest};
+use crate::svg::{FONT, title_size, widest};
+use crate::text::printable;
 use crate::{Error, write_file};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;

@@ -1,9 +1,9 @@
 //! Pictures of a body: a shaded field, lines and markers, on equal axes.
 
 use crate::bands::{Dot, band_loops, dot};
+use crate::colours::ColourScale;
 use crate::grid::check_values;
-use crate::scale::ColourScale;
-use crate::text::{FONT, escape_xml, title_size, widest};
+use crate::svg::{FONT, polyline, text, title_size, widest};
 use crate::ticks::{extent, is_flat, linear_ticks};
 use crate::{Error, Grid, write_file};
 use std::io::{self, Write};
@@ -15,7 +15,6 @@ const PADDING: f64 = 14.0;
 const TOP: f64 = 52.0;
 /// Paths are written in whole dots, which is compact and lets shared edges cancel.
 const DOTS_PER_PIXEL: f64 = 20.0;
-const BAR_WIDTH: f64 = 18.0;
 const MIN_BAR_HEIGHT: f64 = 260.0;
 
 /// A picture of a body. For a deformed shape, move the points first.
@@ -93,12 +92,12 @@ impl FieldPlot<'_> {
 
     fn draw(&self, svg: &mut dyn Write) -> io::Result<()> {
         let view = View::new([0, 1].map(|i| extent(self.points().map(|point| point[i])).unwrap_or([0.0, 1.0])));
-        let shaded = self.shading.as_ref().map(|shading| (shading, ColourScale::new(shading)));
+        let shaded = self.shading.as_ref().map(|shading| (shading, ColourScale::new(shading.values, shading.ceiling)));
         let [x_ticks, y_ticks] = [0, 1].map(|i| linear_ticks(view.ranges[i], view.size[i], i == 0));
         let left = (24.0 + widest(y_ticks.iter().map(|tick| &tick.1), FONT)).round();
         let [frame_width, frame_height] = view.size;
         let (bar_room, bar_height) = match &shaded {
-            Some((_, scale)) => (100.0 + label_room(scale), frame_height.max(MIN_BAR_HEIGHT)),
+            Some((_, scale)) => (100.0 + scale.label_room(), frame_height.max(MIN_BAR_HEIGHT)),
             None => (36.0, frame_height),
         };
         let (width, height) = ((left + frame_width + bar_room).max(420.0).ceil(), (TOP + bar_height + 40.0).ceil());
@@ -137,7 +136,7 @@ impl FieldPlot<'_> {
         writeln!(svg, "</g>")?;
         if let Some((shading, scale)) = &shaded {
             writeln!(svg, "<g transform='translate({:.0} {})'>", left + frame_width + 24.0, TOP + 28.0)?;
-            draw_bar(svg, shading, scale, bar_height - 56.0)?;
+            scale.draw_bar(svg, &shading.label, bar_height - 56.0)?;
             writeln!(svg, "</g>")?;
         }
         writeln!(svg, "</svg>")
@@ -174,30 +173,6 @@ impl View {
     fn in_dots(&self, point: [f64; 2]) -> [f64; 2] {
         self.pixel(point).map(|x| x * DOTS_PER_PIXEL)
     }
-}
-
-/// Text whose middle is at height `y`.
-fn text(svg: &mut dyn Write, [x, y]: [f64; 2], attributes: &str, words: &str) -> io::Result<()> {
-    writeln!(svg, "<text x='{x:.1}' y='{:.1}' {attributes}>{}</text>", y + 0.35 * FONT, escape_xml(words))
-}
-
-/// Path data in relative steps, with steps in one direction joined.
-fn polyline(svg: &mut dyn Write, dots: &[Dot]) -> io::Result<()> {
-    let mut steps: Vec<[i64; 2]> = Vec::new();
-    for pair in dots.windows(2).filter(|pair| pair[0] != pair[1]) {
-        let [dx, dy] = [0, 1].map(|i| i64::from(pair[1][i]) - i64::from(pair[0][i]));
-        match steps.last_mut() {
-            Some([x, y]) if *x * dy == *y * dx && *x * dx + *y * dy > 0 => (*x, *y) = (*x + dx, *y + dy),
-            _ => steps.push([dx, dy]),
-        }
-    }
-    for (index, [dx, dy]) in steps.into_iter().enumerate() {
-        match index {
-            0 => write!(svg, "M{} {}l{dx} {dy}", dots[0][0], dots[0][1])?,
-            _ => write!(svg, " {dx} {dy}")?,
-        }
-    }
-    Ok(())
 }
 
 fn draw_bands(svg: &mut dyn Write, shading: &Shading, scale: &ColourScale, view: &View) -> io::Result<()> {
@@ -242,36 +217,4 @@ fn mesh_width(layer: &Layer, view: &View) -> f64 {
     let segments = layer.lines.iter().flat_map(|line| line.windows(2));
     let length: f64 = segments.map(|ends| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1])).sum();
     (0.1 * view.size[0] * view.size[1] / (length * view.pixels_per_unit)).clamp(0.05, 0.6)
-}
-
-fn label_room(scale: &ColourScale) -> f64 {
-    widest(scale.ticks.iter().map(|tick| &tick.1), FONT).max(widest(&scale.extremes, FONT) - 30.0)
-}
-
-fn draw_bar(svg: &mut dyn Write, shading: &Shading, scale: &ColourScale, height: f64) -> io::Result<()> {
-    let y_of = |bands: f64| height * (1.0 - bands / scale.bands as f64);
-    // Each band is painted over the one before, which leaves no seams.
-    for band in 0..scale.bands {
-        let (bottom, colour) = (y_of(band as f64), scale.colour(band));
-        writeln!(svg, "<rect width='{BAR_WIDTH}' height='{bottom:.2}' fill='{colour}'/>")?;
-    }
-    let ends = [("min", height, 1.0, 0), ("max", 0.0, -1.0, scale.bands - 1)];
-    for (end, (name, y, outwards, band)) in ends.into_iter().enumerate() {
-        if scale.clipped[end] {
-            let (half, tip, colour) = (BAR_WIDTH / 2.0, 12.0 * outwards, scale.colour(band));
-            writeln!(svg, "<path d='M0 {:.2}h{BAR_WIDTH}l-{half} {tip}z' fill='{colour}'/>", y + outwards)?;
-        }
-        text(svg, [0.0, y + 23.0 * outwards], "fill='#666'", &format!("{name} {}", scale.extremes[end]))?;
-    }
-    for (at, label) in &scale.ticks {
-        writeln!(svg, "<path d='M{BAR_WIDTH} {:.1}h4' stroke='#444'/>", y_of(*at))?;
-        text(svg, [BAR_WIDTH + 7.0, y_of(*at)], "", label)?;
-    }
-    let (upright, x) = ("transform='rotate(-90)' text-anchor='middle'", BAR_WIDTH + label_room(scale) + 22.0);
-    text(svg, [-height / 2.0, x], &format!("{upright} font-size='14'"), &shading.label)?;
-    if scale.clipped.contains(&true) {
-        let note = "clipped near singular points".to_owned();
-        text(svg, [-height / 2.0, x + 17.0], &format!("{upright} font-size='11' fill='#666'"), &note)?;
-    }
-    Ok(())
 }

@@ -5,13 +5,14 @@
 mod axis;
 mod bands;
 mod chart;
+mod colours;
 mod error;
 mod field_plot;
 mod file;
 mod grid;
 mod matrix_market;
 mod report;
-mod scale;
+mod svg;
 mod table;
 mod text;
 mod ticks;

@@ -1,8 +1,5 @@
 //! Numbers and names as text.
 
-/// The size of labels in pictures, in pixels.
-pub(crate) const FONT: f64 = 12.0;
-
 /// Rounds to `significant_digits` and drops trailing zeros: `0.00123`, `210000`, `1.5e-7`.
 pub fn number(x: f64, significant_digits: usize) -> String {
     if x == 0.0 {
@@ -21,15 +18,4 @@ pub(crate) fn printable(text: &str) -> String {
 
 pub(crate) fn escape_xml(text: &str) -> String {
     printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-/// A generous estimate of the width of the longest of some sans-serif texts.
-pub(crate) fn widest(texts: impl IntoIterator<Item = impl AsRef<str>>, font_size: f64) -> f64 {
-    let longest = texts.into_iter().map(|text| text.as_ref().chars().count()).max();
-    0.62 * font_size * longest.unwrap_or(0) as f64
-}
-
-/// The font size at which a title fits `width`.
-pub(crate) fn title_size(title: &str, width: f64) -> f64 {
-    (width / widest([title], 1.0)).clamp(8.0, 17.0)
 }

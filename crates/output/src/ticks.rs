@@ -1,7 +1,7 @@
 //! Round values to mark on an axis.
 
 use crate::number;
-use crate::text::{FONT, widest};
+use crate::svg::{FONT, widest};
 
 /// A position along an axis, and its label.
 pub(crate) type Tick = (f64, String);
