@@ -71,8 +71,6 @@ pub struct Series {
 pub enum SeriesStyle {
     /// A solid line.
     Line,
-    /// Markers alone.
-    Markers,
     /// Markers joined by a solid line.
     LineAndMarkers,
     /// A dashed line, for references.
@@ -167,12 +165,11 @@ fn draw_run(canvas: &Canvas, index: usize, style: SeriesStyle, line: &[(i32, i32
     let stroke = colour.stroke_width(units(1.7) as u32);
     match style {
         _ if line.len() < 2 => {}
-        SeriesStyle::Markers => {}
         SeriesStyle::Dashed => canvas.draw(&DashedPathElement::new(line.to_vec(), units(6.0), units(4.0), stroke))?,
         SeriesStyle::Line | SeriesStyle::LineAndMarkers => canvas.draw(&PathElement::new(line, stroke))?,
     }
     // A lone point has no line to show it.
-    if matches!(style, SeriesStyle::Markers | SeriesStyle::LineAndMarkers) || line.len() == 1 {
+    if style == SeriesStyle::LineAndMarkers || line.len() == 1 {
         let (corners, rotation, radius) = MARKERS[index % MARKERS.len()];
         for &(x, y) in marks {
             let angles = (0..corners).map(|corner| TAU * (rotation + f64::from(corner) / f64::from(corners)));

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
 
-/// Refuses a path that [`write_file`] could not write. Leaves nothing behind and changes no file.
+/// Refuses a path that the writers could not write. Leaves nothing behind and changes no file.
 pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
     let path = path.as_ref();
     let checked = destination(path).and_then(|destination| match destination {
@@ -22,7 +22,7 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
 
 /// Writes to a temporary name beside `path`, then renames. Links are followed, and an existing file keeps its
 /// permissions. Devices and pipes, such as `/dev/stdout`, are written in place. The writer is buffered.
-pub fn write_file(
+pub(crate) fn write_file(
     path: impl AsRef<Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
@@ -95,4 +95,45 @@ fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
     }
     // `create_new` gives ordinary permissions, where tempfile's own files are private.
     tempfile::Builder::new().prefix(".pufem-").suffix(".tmp").make_in(folder, |name| File::create_new(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn checks_and_failed_writes_change_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name| folder.path().join(name);
+        fs::write(path("old"), "kept").unwrap();
+        check_writable(path("old")).unwrap();
+        check_writable(path("new")).unwrap();
+        for (name, reason) in [("none/new", "does not exist"), (".", "is a folder"), ("new/", "is a folder")] {
+            assert!(check_writable(path(name)).unwrap_err().to_string().contains(reason), "{name}");
+        }
+        assert!(check_writable("").is_err());
+        write_file(path("old"), |writer| writer.write_all(&[0; 100_000]).and(Err(io::Error::other("stop"))))
+            .unwrap_err();
+        assert_eq!(fs::read_to_string(path("old")).unwrap(), "kept");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_and_permissions_survive() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name| folder.path().join(name);
+        let mode = |name| path(name).metadata().unwrap().permissions().mode() & 0o777;
+        fs::write(path("ordinary"), "").unwrap();
+        symlink("target", path("link")).unwrap();
+        write_file(path("link"), |writer| write!(writer, "first")).unwrap();
+        assert_eq!(mode("target"), mode("ordinary"));
+        fs::set_permissions(path("target"), PermissionsExt::from_mode(0o640)).unwrap();
+        write_file(path("link"), |writer| write!(writer, "second")).unwrap();
+        assert!(path("link").is_symlink());
+        assert_eq!((mode("target"), fs::read_to_string(path("target")).unwrap().as_str()), (0o640, "second"));
+        symlink("loop", path("loop")).unwrap();
+        assert!(check_writable(path("loop")).is_err());
+    }
 }

@@ -1,6 +1,6 @@
 //! Internal to pufem: VTK, SVG, CSV and Matrix Market files.
 //!
-//! Every writer goes through [`write_file`], so a failure never damages an existing file.
+//! Every writer goes through `write_file`, so a failure never damages an existing file.
 
 mod axis;
 mod bands;
@@ -22,10 +22,12 @@ pub use axis::Scale;
 pub use chart::{Chart, Series, SeriesStyle};
 pub use error::Error;
 pub use field_plot::{FieldPlot, Layer, LineStyle, Shading};
-pub use file::{check_writable, write_file};
+pub use file::check_writable;
 pub use grid::{Field, Grid};
 pub use matrix_market::write_matrix_market;
 pub use report::Report;
 pub use table::{Entry, Table};
 pub use text::number;
-pub use vtk::{check_vtk_path, write_series, write_vtk};
+pub use vtk::{check_vtk_name, write_series, write_vtk};
+
+use file::write_file;

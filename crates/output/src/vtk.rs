@@ -2,7 +2,7 @@
 
 use crate::grid::{check_values, corners};
 use crate::text::{escape_xml, printable};
-use crate::{Error, Field, Grid, check_writable, write_file};
+use crate::{Error, Field, Grid, write_file};
 use std::collections::HashSet;
 use std::io;
 use std::path::Path;
@@ -29,10 +29,9 @@ fn format_of(path: &Path) -> Result<Format, Error> {
     }
 }
 
-/// Refuses a path that [`write_vtk`] could not write: a wrong extension, or whatever [`check_writable`] refuses.
-pub fn check_vtk_path(path: impl AsRef<Path>) -> Result<(), Error> {
-    format_of(path.as_ref())?;
-    check_writable(path)
+/// Refuses an extension that [`write_vtk`] does not know.
+pub fn check_vtk_name(path: impl AsRef<Path>) -> Result<(), Error> {
+    format_of(path.as_ref()).map(drop)
 }
 
 /// Writes binary XML (`.vtu`) or legacy binary (`.vtk`). The first scalar and the first pair are the active

@@ -40,7 +40,7 @@ impl Paths {
     /// Checks the file of `--vtk`.
     pub fn vtk(&mut self, path: Option<&Path>) -> Result<()> {
         self.output("--vtk", path)?;
-        path.map_or(Ok(()), pufem_output::check_vtk_path).map_err(|error| refusal("--vtk", error))
+        path.map_or(Ok(()), pufem_output::check_vtk_name).map_err(|error| refusal("--vtk", error))
     }
 
     /// Checks the file of `--plot`.
