@@ -4,10 +4,11 @@ pub mod flags;
 mod paths;
 pub mod print;
 mod progress;
+mod threads;
 
-pub use flags::Threads;
 pub use paths::Paths;
 pub use progress::Progress;
+pub use threads::Threads;
 
 use pufem_analysis::{Error, Result};
 use std::process::ExitCode;

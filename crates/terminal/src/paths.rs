@@ -1,13 +1,14 @@
 //! Checks of output paths, made before the work so that none of it is lost.
 
 use pufem_analysis::{Error, Result};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// The files that a run reads or will write. No file may be named twice.
 #[derive(Default)]
 pub struct Paths {
     /// Each with what it is.
-    taken: Vec<(PathBuf, String)>,
+    taken: HashMap<PathBuf, String>,
 }
 
 /// The same for every spelling of a file's name, whether or not it exists yet.
@@ -23,17 +24,17 @@ fn refusal(flag: &str, reason: impl std::fmt::Display) -> Error {
 impl Paths {
     /// Protects an input file.
     pub fn input(&mut self, path: &Path) {
-        self.taken.push((identity(path), "an input file".into()));
+        self.taken.insert(identity(path), "an input file".into());
     }
 
     /// Checks the file of a flag, if one was given.
     pub fn output(&mut self, flag: &str, path: Option<&Path>) -> Result<()> {
         let Some(path) = path else { return Ok(()) };
         let (file, is_device) = (identity(path), path.exists() && !path.is_file());
-        if let Some((_, role)) = self.taken.iter().find(|(other, _)| *other == file && !is_device) {
+        if let Some(role) = self.taken.get(&file).filter(|_| !is_device) {
             return Err(refusal(flag, format_args!("{} is {role}; choose another name", path.display())));
         }
-        self.taken.push((file, format!("also the file of {flag}")));
+        self.taken.insert(file, format!("also the file of {flag}"));
         pufem_output::check_writable(path).map_err(|error| refusal(flag, error))
     }
 
