@@ -1,5 +1,6 @@
 //! The fast path: on an affine cell of one material, integrals are combinations of tabulated ones.
 
+use pufem_lanes::{Columns, add_inner_products};
 use pufem_mesh::{Basis, Matrix, Point, Shape};
 use std::sync::OnceLock;
 
@@ -31,7 +32,13 @@ impl Tables {
         let weighted: Vec<f64> = table.iter().zip(weights.iter().cycle()).map(|(entry, w)| entry * w).collect();
         let products = [(1, 1), (1, 2), (2, 1), (2, 2)].map(|(c, d)| {
             let mut product = vec![0.0; size * size];
-            crate::element::inner_products(&table[c * n..], &weighted[d * n..], [3 * n; 2], n, false, &mut product);
+            let [left, right] = [&table[c * n..], &weighted[d * n..]].map(|data| Columns {
+                data,
+                length: n,
+                stride: 3 * n,
+                count: size,
+            });
+            add_inner_products(left, right, &mut product, size);
             product
         });
         Self { products, integrals: weighted.chunks(3 * n).map(|column| column[..n].iter().sum()).collect() }

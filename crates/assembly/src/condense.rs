@@ -1,10 +1,10 @@
 //! Static condensation: a piece's private unknowns are eliminated before its matrix is added to the rest.
 
 use crate::element::Element;
-use crate::elements::dot;
 use crate::supports::Supports;
 use crate::{Error, Result};
 use pufem_enrich::Role;
+use pufem_lanes::dot;
 use pufem_mesh::NONE;
 
 /// How an element's unknowns enter the system.
@@ -109,7 +109,7 @@ fn column_start(m: usize, j: usize) -> usize {
 
 /// Cholesky's method on the first `private` columns of a packed lower triangle; the rest becomes the Schur complement.
 fn eliminate(lower: &mut [f64], m: usize, private: usize) -> std::result::Result<(), usize> {
-    pufem_mesh::vectorized(
+    pufem_lanes::vectorized(
         #[inline(always)]
         || {
             for j in 0..m {

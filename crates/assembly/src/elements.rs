@@ -4,7 +4,6 @@
 use crate::Result;
 use crate::element::{Element, Integrator, Scratch};
 use pufem_enrich::{Local, Space};
-use pufem_mesh::Point;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -37,7 +36,7 @@ impl<'a> Elements<'a> {
         let mut entries = 0;
         let is_worth_keeping = |&piece: &usize| {
             space.list(piece, &mut local);
-            let costly = local.unknowns.len() > CHEAP_SIZE || integrator.plain(piece, &local).is_none();
+            let costly = local.unknowns.len() > CHEAP_SIZE || !integrator.is_plain(piece, &local);
             entries += if costly { local.unknowns.len().pow(2) } else { 0 };
             costly && entries <= KEPT_ENTRIES
         };
@@ -79,82 +78,5 @@ impl<'a> Elements<'a> {
             gather(runs.into_iter().collect::<Result<_>>()?);
         }
         Ok(())
-    }
-}
-
-/// An element applied to a field.
-#[derive(Default)]
-pub(crate) struct Action {
-    values: Vec<f64>,
-    deformation: Vec<f64>,
-    /// Load less matrix times field, for each of the element's unknowns.
-    residual: Vec<f64>,
-    /// u' K u for the bulk, the convection and the weak terms.
-    pub energies: [f64; 3],
-    /// The load's work.
-    pub work: f64,
-    /// The sum of K_ii u_i^2, which scales the round-off in the energies.
-    pub gross: f64,
-}
-
-impl Action {
-    /// The element's rigid motion is taken out first. It has no energy, and would only multiply the matrix's round-off,
-    /// which adds up over equal cells.
-    pub fn compute(&mut self, space: &Space, piece: usize, element: &Element, field: &[f64]) {
-        let n = element.size();
-        self.values.clear();
-        self.values.extend(element.local.unknowns.iter().map(|unknown| field[unknown.id as usize]));
-        self.residual.clone_from(&element.load);
-        (self.energies, self.work, self.gross) = ([0.0; 3], 0.0, 0.0);
-        if self.values.iter().all(|&value| value == 0.0) {
-            return;
-        }
-        self.deformation.clone_from(&self.values);
-        remove_rigid_motion(space, piece, element, &mut self.deformation);
-        let terms =
-            [(&element.bulk, &self.deformation), (&element.convection, &self.values), (&element.weak, &self.values)];
-        for ((matrix, values), energy) in terms.into_iter().zip(&mut self.energies) {
-            for (i, column) in matrix.chunks_exact(n).enumerate() {
-                let force = dot(column, values);
-                self.residual[i] -= force;
-                *energy += force * values[i];
-                self.gross += column[i].abs() * values[i] * values[i];
-            }
-        }
-        self.work = dot(&element.load, &self.values);
-    }
-
-    /// The residual, by unknown.
-    pub fn entries<'a>(&'a self, element: &'a Element) -> impl Iterator<Item = (u32, f64)> + 'a {
-        element.local.unknowns.iter().map(|unknown| unknown.id).zip(self.residual.iter().copied())
-    }
-}
-
-/// In four independent sums, which the compiler can keep in a vector.
-#[inline]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|k| sums[k] + a[k] * b[k]));
-    a_rest.iter().zip(b_rest).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (a, b)| sum + a * b)
-}
-
-/// Subtracts the rigid motion that fits the vertex values best, each weighted by its stiffness.
-fn remove_rigid_motion(space: &Space, piece: usize, element: &Element, values: &mut [f64]) {
-    let (domain, n, last) = (space.domain(), element.size(), space.components() - 1);
-    let nodal =
-        || element.local.unknowns.iter().map(|u| u.id as usize).enumerate().filter(|u| u.1 < space.nodal_size());
-    let mut remove = |motion: &dyn Fn(usize) -> f64| {
-        let terms = nodal().map(|(i, id)| (element.bulk[i * (n + 1)] * motion(id), motion(id), values[i]));
-        let (along, norm) = terms.fold((0.0, 0.0), |sums, (w, m, u)| (sums.0 + w * u, sums.1 + w * m));
-        if norm > 0.0 {
-            nodal().for_each(|(i, id)| values[i] -= along / norm * motion(id));
-        }
-    };
-    (0..=last).for_each(|component| remove(&|id| f64::from(id & last == component)));
-    let host = domain.cells().geometry(domain.host(piece));
-    // On a curved cell a rotation needs the side functions too.
-    if last == 1 && !host.is_curved() {
-        let center = host.center();
-        remove(&|id| Point::new(-1.0, 1.0)[id % 2] * (domain.vertex_points()[id / 2] - center)[1 - id % 2]);
     }
 }

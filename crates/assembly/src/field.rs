@@ -5,6 +5,9 @@ use nalgebra::Vector3;
 use pufem_enrich::{Layer, Local, Points, Samples, Space, State};
 use pufem_mesh::{Matrix, Point, Side};
 
+/// So few points that the samples of a piece stay in cache.
+const BATCH: usize = 6 * pufem_lanes::ROW;
+
 /// A space's functions at a batch of points of one piece, in buffers that are reused.
 #[derive(Clone, Debug, Default)]
 pub struct Sampler {
@@ -13,6 +16,8 @@ pub struct Sampler {
     /// The functions there.
     pub samples: Samples,
     piece: usize,
+    /// All the points, while `points` holds a batch of them.
+    all: Points,
 }
 
 impl Sampler {
@@ -22,10 +27,19 @@ impl Sampler {
         space.sample(piece, &self.points, &mut self.samples);
     }
 
-    /// Samples for an integral over a piece.
-    pub fn piece(&mut self, space: &Space, quadrature: &Quadrature, piece: usize) {
-        quadrature.piece(space.domain(), piece, &space.demands(piece), &mut self.points);
-        self.sample(space, piece);
+    /// Calls `visit` on one batch after another of the points that are set, with the number of its first point.
+    pub fn in_batches<E>(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, usize) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        std::mem::swap(&mut self.points, &mut self.all);
+        let count = self.all.len();
+        let outcome = (0..count).step_by(BATCH).try_for_each(|first| {
+            self.points.select(&self.all, first..count.min(first + BATCH));
+            visit(self, first)
+        });
+        std::mem::swap(&mut self.points, &mut self.all);
+        outcome
     }
 
     /// Samples for an integral along a side.
@@ -52,6 +66,14 @@ impl Sampler {
         let excused = |i: usize| self.points.is_lost_in_rounding(i, model.origin);
         let datum = |i| at(i, self.points.position(i)).or_else(|error| excused(i).then(T::default).ok_or(error));
         (0..self.points.len()).map(datum).collect()
+    }
+
+    /// The source or body force at each point.
+    pub fn sources(&self, model: &Model) -> Result<Vec<Point>> {
+        match model.source_varies() {
+            true => self.data(model, |_, at| model.source(at)),
+            false => Ok(vec![model.source(Point::zeros())?; self.points.len()]),
+        }
     }
 }
 

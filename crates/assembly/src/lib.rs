@@ -3,6 +3,7 @@
 //! [`solve`] takes a [`Model`] and any space. `element` integrates one piece, `system` condenses and adds up the
 //! elements, and `solution` refines the answer and measures it.
 
+mod action;
 mod affine;
 mod banded;
 mod condense;
@@ -17,6 +18,7 @@ mod pattern;
 mod quadrature;
 mod reactions;
 mod solution;
+mod stiffness;
 mod supports;
 mod system;
 

@@ -58,6 +58,12 @@ impl Quadrature {
         (2 * p).max(for_singular + 1) + usize::from(for_singular > 0) + extra
     }
 
+    /// Whether the rule of an affine piece integrates products of polynomials to round-off, so that tables agree with it.
+    /// Were they to differ, a matrix made of both could be indefinite.
+    pub(crate) fn matches_tables(&self, demands: &Demands) -> bool {
+        demands.bands.is_empty() && (demands.singular.is_empty() || (self.radial.is_none() && self.angular.is_none()))
+    }
+
     fn radial_rule(&self, lowest_power: f64, degree: usize) -> Rule<1> {
         self.radial.clone().unwrap_or_else(|| {
             mixed_power_radial(lowest_power.max(-0.995), degree.next_multiple_of(2), self.tolerance)
@@ -265,7 +271,8 @@ impl<'a> Job<'a> {
         // With the area's r, gradients multiply to r^(2 lambda - 1), r^lambda or r.
         let radial = radial.map(|lambda| self.rules.radial_rule((2.0 * lambda - 1.0).min(1.0), along));
         let along = radial.as_ref().unwrap_or_else(|| gauss(along + collapsed));
-        let (mut steps, mut weights) = (Vec::new(), Vec::new());
+        let count = along.len() * across.len();
+        let (mut steps, mut weights) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let (width, height) = (u[1] - u[0], v[1] - v[0]);
         for (t, across_weight) in across.points.iter().zip(&across.weights) {
             for (s, along_weight) in along.points.iter().zip(&along.weights) {

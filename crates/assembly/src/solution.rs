@@ -1,8 +1,9 @@
 //! From a model and a space to a field and its energy.
 
+use crate::action::Action;
 use crate::edge_terms::EdgeTerms;
 use crate::element::{Inertia, Integrator};
-use crate::elements::{Action, Elements, dot};
+use crate::elements::Elements;
 use crate::motions::free_parts;
 use crate::reactions::reactions;
 use crate::supports::Supports;
@@ -10,6 +11,7 @@ use crate::system::{Request, System, assemble};
 use crate::{Error, Field, FreePart, Model, Quadrature, Result};
 use nalgebra::Vector3;
 use pufem_enrich::Space;
+use pufem_lanes::dot;
 use pufem_mesh::Point;
 use std::time::Instant;
 

@@ -1,7 +1,8 @@
 //! The assembled matrix of the free unknowns, and solving with it.
 
+use crate::action::Action;
 use crate::condense::{Condenser, Eliminations, Layout};
-use crate::elements::{Action, Elements};
+use crate::elements::Elements;
 use crate::pattern::{Lists, equations_by_piece, lower_triangle};
 use crate::supports::Supports;
 use crate::{Error, Result};

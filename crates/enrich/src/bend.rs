@@ -4,7 +4,9 @@
 //! tangents, keeps them continuous across a curved interface and zero on a curved held face. What that leaves for the
 //! polynomials is one power of r smoother than the corner itself.
 
+use pufem_lanes::ROW;
 use pufem_mesh::{Matrix, Point};
+use pufem_wedge::Places;
 
 /// How far an arc of this curvature has strayed from its tangent at the distance `r`, in radians.
 pub(crate) fn stray(curvature: f64, r: f64) -> f64 {
@@ -27,11 +29,21 @@ impl Bend {
         (1.2 / first.abs().max(second.abs())).min(1.2 * (self.limits[1] - self.limits[0]) / (first - second).abs())
     }
 
+    /// Moves points into the straight sector. Returns the Jacobian at each, unless the sector was straight.
+    pub fn straighten(&self, places: &mut Places) -> Option<Vec<Matrix>> {
+        let Places { offsets: [x, y], angles } = places;
+        let straighten = |i: usize| {
+            let (offset, angle, jacobian) = self.straighten_one(Point::new(x[i], y[i]), angles[i]);
+            (x[i], y[i], angles[i]) = (offset.x, offset.y, angle);
+            jacobian
+        };
+        (self.curvatures != [0.0; 2]).then(|| (0..ROW).map(straighten).collect())
+    }
+
     /// The offset and the angle in the straight sector, and the Jacobian of that offset.
-    #[inline]
-    pub fn straighten(&self, offset: Point, angle: f64) -> (Point, f64, Matrix) {
+    fn straighten_one(&self, offset: Point, angle: f64) -> (Point, f64, Matrix) {
         let r = offset.norm();
-        if self.curvatures == [0.0; 2] || r == 0.0 {
+        if r == 0.0 {
             return (offset, angle, Matrix::identity());
         }
         let [first, second] = self.curvatures.map(|curvature| stray(curvature, r));

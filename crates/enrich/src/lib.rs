@@ -4,6 +4,7 @@
 //! are alive there, what the quadrature must respect, and the values and gradients at a batch of [`Points`].
 
 mod bend;
+mod corner;
 mod joint;
 mod manifold;
 mod nodal;
@@ -16,12 +17,13 @@ mod samples;
 mod singular;
 mod space;
 
+pub use corner::Corner;
 pub use joint::{BandRule, BandView, Course, Joint, JointEnrichment, Kernel, Layer, Misplaced, Profile};
 pub use manifold::ImprovedManifold;
 pub use nodal::NodalEnrichment;
 pub use points::Points;
 pub use polynomials::Polynomials;
-pub use reach::{Corner, Reach};
+pub use reach::{Reach, Weight};
 pub use remainder::Remainders;
 pub use samples::{Samples, State};
 pub use singular::CornerEnrichment;

@@ -1,9 +1,11 @@
 //! The classical partition-of-unity enrichment: a singular function times the hat of each vertex near the corner.
 
-use crate::samples::{add_multiple, set_entry};
+use crate::samples::set_product;
 use crate::singular::lowest_exponent;
 use crate::{Demands, Functions, Local, Points, Polynomials, Reach, Role, Samples};
-use pufem_mesh::{Basis, Point, Shape};
+use nalgebra::DVector;
+use pufem_lanes::{Columns, ROW, add_combination, vectorized, window};
+use pufem_mesh::{Basis, Point};
 use pufem_wedge::Jet;
 use rustc_hash::FxHashMap;
 
@@ -51,22 +53,19 @@ impl NodalEnrichment {
         copies.filter_map(|(corner, copy)| Some((corner, *self.numbers.get(copy)?)))
     }
 
-    /// The function's value and gradient at an offset from the apex.
-    fn evaluator(&self, piece: usize) -> impl Fn(Point) -> (f64, Point) {
-        let (sector, angle_of) = (self.reach.sector(piece), self.reach.angles(piece));
-        move |offset| {
-            let mut jet = [Jet::default()];
-            self.function.evaluate(sector, offset.into(), angle_of(offset), &mut jet);
-            (jet[0].value[0], jet[0].gradient[0].into())
-        }
-    }
-
     /// The function at the nodes of a piece's interpolation.
     fn nodal_values(&self, piece: usize, basis: &Basis) -> Vec<f64> {
-        let (geometry, evaluate) = (self.reach.domain().pieces().geometry(piece), self.evaluator(piece));
+        let geometry = self.reach.domain().pieces().geometry(piece);
         let corners: Vec<Point> = geometry.corners().iter().map(|corner| corner - self.reach.corner().at).collect();
-        let offset = |node: &Point| geometry.shape.hats(*node).iter().zip(&corners).map(|(hat, at)| at * hat.0).sum();
-        basis.interpolation().nodes.iter().map(|node| evaluate(offset(node)).0).collect()
+        let nodes = basis.interpolation().nodes.iter();
+        let offsets: Vec<Point> = nodes.map(|&node| geometry.shape.blend(node, &corners)).collect();
+        let row = |first: usize| {
+            let (row, mut jet): ([Point; ROW], _) = (window(&offsets, first), [Jet::ZERO]);
+            let places = self.reach.places_at(piece, [0, 1].map(|axis| row.map(|offset| offset[axis])));
+            self.function.evaluate(self.reach.sector(piece), &places, &mut jet);
+            jet[0].value[0]
+        };
+        (0..offsets.len()).step_by(ROW).flat_map(row).collect()
     }
 }
 
@@ -96,26 +95,27 @@ impl Functions for NodalEnrichment {
 
     fn sample(&self, piece: usize, points: &Points, samples: &mut Samples) {
         let Some(basis) = self.bases.get(&piece) else { return };
-        let (shape, n): (Shape, usize) = (basis.shape(), points.len());
+        let (shape, sector, n) = (basis.shape(), self.reach.sector(piece), points.len());
         let corners: Vec<usize> = self.corners(piece).map(|(corner, _)| corner).collect();
-        let (polynomials, columns) = samples.grow(corners.len());
-        let evaluate = self.evaluator(piece);
-        for i in 0..n {
-            let (value, gradient) = evaluate(points.seen_from(self.reach.corner().at, i));
-            let hats = points.hats(shape, i);
-            for (column, &corner) in corners.iter().enumerate() {
-                let (hat, slope) = hats[corner];
-                set_entry(columns, n, column, i, hat * value, gradient * hat + slope * value);
-            }
-        }
+        let ((polynomials, columns), mut jet) = (samples.grow(corners.len()), [Jet::ZERO]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for first in (0..n).step_by(ROW) {
+                    self.function.evaluate(sector, &self.reach.places(piece, points, first), &mut jet);
+                    for (column, &corner) in columns.chunks_exact_mut(3 * n).zip(&corners) {
+                        let hat = points.blend(shape, std::array::from_fn(|k| f64::from(k == corner)), first);
+                        set_product(column, first, &hat, &jet[0].value[0], &jet[0].gradient[0]);
+                    }
+                }
+            },
+        );
         let (interpolation, values) = (basis.interpolation(), self.nodal_values(piece, basis));
+        let polynomials = Columns { data: polynomials, length: 3 * n, stride: 3 * n, count: basis.size() };
         for (column, &corner) in columns.chunks_exact_mut(3 * n).zip(&corners) {
             let nodes = interpolation.nodes.iter().zip(&values);
-            let products: Vec<f64> = nodes.map(|(node, value)| shape.hats(*node)[corner].0 * value).collect();
-            for (row, polynomial) in interpolation.matrix.row_iter().zip(polynomials.chunks_exact(3 * n)) {
-                let coefficient: f64 = row.iter().zip(&products).map(|(weight, value)| weight * value).sum();
-                add_multiple(column, -coefficient, polynomial);
-            }
+            let products: Vec<f64> = nodes.map(|(node, value)| -shape.hats(*node)[corner].0 * value).collect();
+            add_combination(column, polynomials, (&interpolation.matrix * DVector::from(products)).as_slice());
         }
     }
 }

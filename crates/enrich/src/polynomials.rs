@@ -111,21 +111,8 @@ impl Functions for Polynomials {
     }
 
     fn sample(&self, piece: usize, points: &Points, samples: &mut Samples) {
-        let (basis, n) = (self.basis(piece), points.len());
-        let (_, columns) = samples.grow(basis.size());
-        basis.tabulate(&points.reference, columns);
-        let [xx, xy, yx, yy] = points.to_physical.each_ref().map(|entries| &entries[..n]);
-        pufem_mesh::vectorized(
-            #[inline(always)]
-            || {
-                for column in columns.chunks_exact_mut(3 * n.max(1)) {
-                    let (dx, dy) = column[n..].split_at_mut(n);
-                    for (i, (dx, dy)) in dx.iter_mut().zip(dy).enumerate() {
-                        (*dx, *dy) = (xx[i] * *dx + xy[i] * *dy, yx[i] * *dx + yy[i] * *dy);
-                    }
-                }
-            },
-        );
+        let basis = self.basis(piece);
+        basis.tabulate(&points.reference, Some(&points.to_physical), samples.grow(basis.size()).1);
     }
 
     fn as_polynomials(&self) -> Option<&Polynomials> {

@@ -1,9 +1,10 @@
 //! How far a corner's functions reach: their weight, and their angle continued from piece to piece.
 
-use crate::bend::{Bend, stray};
-use crate::{Points, Singularity};
-use pufem_mesh::{Domain, Matrix, Point, Side, cross};
-use pufem_wedge::{Face, Medium, Wedge};
+use crate::bend::stray;
+use crate::{Corner, Points, Singularity};
+use pufem_lanes::{ROW, Row, elementary, vectorized};
+use pufem_mesh::{Domain, Matrix, Point, Shape, Side, cross};
+use pufem_wedge::{Face, Medium, Places};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,54 +13,6 @@ use std::sync::Arc;
 
 /// Directions that differ by less than this are the same. Mesh files often hold only seven digits.
 const SAME_ANGLE: f64 = 1e-6;
-
-/// A vertex of the pieces, and the body around it.
-#[derive(Clone, Debug)]
-pub struct Corner {
-    /// The apex.
-    pub at: Point,
-    /// The sides that leave the apex, anticlockwise from the first face.
-    pub fan: Vec<Side>,
-    /// The angles, materials and conditions.
-    pub wedge: Wedge,
-    /// The region of each sector.
-    pub regions: Vec<u32>,
-    /// The curvature of each ray that bounds a sector, where the functions must follow it: on held faces and
-    /// interfaces. None if one of those is a curve that they cannot follow.
-    pub curvatures: Option<Vec<f64>>,
-}
-
-impl Corner {
-    /// The angle through the material, in radians.
-    pub fn opening(&self) -> f64 {
-        self.wedge.sectors.last().map_or(0.0, |sector| sector.end)
-    }
-
-    fn limits(&self, sector: usize) -> [f64; 2] {
-        [sector.checked_sub(1).map_or(0.0, |before| self.wedge.sectors[before].end), self.wedge.sectors[sector].end]
-    }
-
-    pub(crate) fn bend(&self, sector: usize) -> Bend {
-        let curvatures = self.curvatures.as_ref().map_or([0.0; 2], |all| [all[sector], all[sector + 1]]);
-        Bend { limits: self.limits(sector), curvatures }
-    }
-
-    /// The distance within which its functions can follow its curved rays.
-    pub fn range(&self) -> f64 {
-        (0..self.regions.len()).map(|sector| self.bend(sector).range()).fold(f64::INFINITY, f64::min)
-    }
-
-    /// The sector of a piece of this region at this angle. Beside a curved interface the region decides.
-    fn sector(&self, region: u32, angle: f64) -> usize {
-        let gap = |sector: &usize| {
-            let [low, high] = self.limits(*sector);
-            let turns: &[f64] = if self.wedge.faces.is_none() { &[-TAU, 0.0, TAU] } else { &[0.0] };
-            let gap = turns.iter().map(|turn| (low - angle - turn).max(angle + turn - high)).fold(TAU, f64::min);
-            gap.max(0.0) + if self.regions[*sector] == region { 0.0 } else { 0.5 }
-        };
-        (0..self.regions.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
-    }
-}
 
 /// A piece as seen from the apex.
 #[derive(Clone, Copy, Debug)]
@@ -165,12 +118,8 @@ impl Reach {
     /// Sets the weight to 0 on these pieces and these sides.
     fn withdraw_from(&mut self, pieces: &[usize], sides: &[Side]) {
         let domain = &self.domain;
-        let on_side = |&side: &Side| {
-            let copies = domain.copies(side.cell()).vertices;
-            domain.host_side(side).map_or(copies.to_vec(), |i| vec![copies[i], copies[(i + 1) % copies.len()]])
-        };
         let on_pieces = pieces.iter().flat_map(|&piece| domain.copies(piece).vertices.iter().copied());
-        for copy in on_pieces.chain(sides.iter().flat_map(on_side)) {
+        for copy in on_pieces.chain(sides.iter().flat_map(|&side| copies_along(domain, side))) {
             self.weights.remove(&copy);
         }
         let alive = |piece: usize| domain.copies(piece).vertices.iter().any(|copy| self.weights.contains_key(copy));
@@ -309,23 +258,75 @@ impl Reach {
         Singularity { at: self.corner.at, exponent, metric }
     }
 
-    /// For a piece in reach, the angle from the first face of an offset from the apex.
-    pub fn angles(&self, piece: usize) -> impl Fn(Point) -> f64 + use<> {
-        let bearing = self.bearings[&piece];
-        move |offset| bearing.angle_of(offset)
+    /// The angle from the first face of an offset from the apex, as a piece in reach sees it.
+    pub(crate) fn angle(&self, piece: usize, offset: Point) -> f64 {
+        self.bearings[&piece].angle_of(offset)
     }
 
-    /// The weight and its gradient at each point of a piece in reach.
-    pub fn weights<'a>(&self, piece: usize, points: &'a Points) -> impl Iterator<Item = (f64, Point)> + use<'a> {
-        let shape = self.domain.cells().cells()[self.domain.host(piece)].shape();
-        let (copies, full) = (self.domain.copies(piece).vertices, self.is_full(piece));
-        let nodal: [f64; 4] = std::array::from_fn(|i| copies.get(i).map_or(0.0, |&copy| self.weight_of(copy)));
-        (0..points.len()).map(move |i| {
-            if full {
-                return (1.0, Point::zeros());
-            }
-            let terms = points.hats(shape, i).into_iter().zip(nodal);
-            terms.fold((0.0, Point::zeros()), |sum, ((hat, slope), w)| (sum.0 + w * hat, sum.1 + slope * w))
-        })
+    /// The same for a row of offsets.
+    pub(crate) fn places_at(&self, piece: usize, [x, y]: [Row; 2]) -> Places {
+        let Bearing { direction: d, angle, .. } = self.bearings[&piece];
+        let mut angles = [0.0; ROW];
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..ROW {
+                    angles[i] = angle + elementary::atan2(d.x * y[i] - d.y * x[i], d.x * x[i] + d.y * y[i]);
+                }
+            },
+        );
+        Places { offsets: [x, y], angles }
+    }
+
+    /// The points of a piece in reach from `first` on, as seen from the apex.
+    #[inline(always)]
+    pub fn places(&self, piece: usize, points: &Points, first: usize) -> Places {
+        self.places_at(piece, points.row_seen_from(self.corner.at, first))
+    }
+
+    /// Whether the weight is 0 all along a side of a piece.
+    pub fn vanishes_on(&self, side: Side) -> bool {
+        copies_along(&self.domain, side).iter().all(|copy| !self.weights.contains_key(copy))
+    }
+
+    /// The weight on a piece in reach.
+    pub fn weight(&self, piece: usize) -> Weight {
+        let copies = self.domain.copies(piece).vertices;
+        let nodal = std::array::from_fn(|i| self.weight_of(copies[i % copies.len()]));
+        Weight { shape: self.domain.cells().cells()[self.domain.host(piece)].shape(), nodal }
+    }
+}
+
+/// The vertex copies whose hats are not zero on a side of a piece.
+fn copies_along(domain: &Domain, side: Side) -> Vec<u32> {
+    let copies = domain.copies(side.cell()).vertices;
+    domain.host_side(side).map_or(copies.to_vec(), |i| vec![copies[i], copies[(i + 1) % copies.len()]])
+}
+
+/// A reach's weight on one piece.
+#[derive(Clone, Copy, Debug)]
+pub struct Weight {
+    shape: Shape,
+    nodal: [f64; 4],
+}
+
+impl Weight {
+    /// Its value and its two derivatives at the points from `first` on.
+    #[inline(always)]
+    pub fn row(&self, points: &Points, first: usize) -> [Row; 3] {
+        match self.nodal == [1.0; 4] {
+            true => [[1.0; ROW], [0.0; ROW], [0.0; ROW]],
+            false => points.blend(self.shape, self.nodal, first),
+        }
+    }
+
+    /// Its value and gradient at each point.
+    pub fn each(&self, points: &Points) -> Vec<(f64, Point)> {
+        let mut all = Vec::with_capacity(points.len() + ROW);
+        for [value, dx, dy] in (0..points.len()).step_by(ROW).map(|first| self.row(points, first)) {
+            all.extend((0..ROW).map(|i| (value[i], Point::new(dx[i], dy[i]))));
+        }
+        all.truncate(points.len());
+        all
     }
 }

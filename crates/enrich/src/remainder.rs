@@ -1,7 +1,6 @@
 //! A tip's functions less their interpolants, for a base whose unknowns are all values at nodes.
 
 use crate::{CornerEnrichment, Demands, Functions, Local, Points, Role, Samples, Space};
-use pufem_mesh::Point;
 use rustc_hash::FxHashMap;
 
 /// The weight times what the base misses of each function.
@@ -57,7 +56,7 @@ impl Functions for Remainders {
         let (first, n) = (samples.columns(), points.len());
         self.whole.sample(piece, points, samples);
         let (base, columns) = samples.split_at(first);
-        let weights: Vec<(f64, Point)> = self.whole.reach().weights(piece, points).collect();
+        let weights = self.whole.reach().weight(piece).each(points);
         for (node, shape) in nodes.iter().zip(base.chunks_exact(3 * n)) {
             for (value, column) in self.values[node].iter().zip(columns.chunks_exact_mut(3 * n)) {
                 for (i, (weight, slope)) in weights.iter().enumerate() {

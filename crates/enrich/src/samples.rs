@@ -1,6 +1,7 @@
 //! Values and gradients of scalar functions at a batch of points.
 
-use crate::Local;
+use crate::{Local, Unknown};
+use pufem_lanes::{Columns, ROW, Row, add_combination, reserve_aligned, store};
 use pufem_mesh::{Matrix, Point};
 
 /// A field at a point. In diffusion only the first component and the first row count.
@@ -16,6 +17,8 @@ pub struct State {
 #[derive(Clone, Debug, Default)]
 pub struct Samples {
     data: Vec<f64>,
+    /// Where in `data` the first column starts.
+    start: usize,
     points: usize,
     columns: usize,
 }
@@ -27,24 +30,20 @@ impl Samples {
 
     /// Makes room for more columns, whose every entry the caller must set. Returns the old columns and the new.
     pub(crate) fn grow(&mut self, columns: usize) -> (&[f64], &mut [f64]) {
+        let kept = self.start..self.start + 3 * self.points * self.columns;
         self.columns += columns;
-        let end = 3 * self.points * self.columns;
-        if self.data.len() < end {
-            self.data.resize(end, 0.0);
+        self.start = reserve_aligned(&mut self.data, 3 * self.points * self.columns);
+        if self.start != kept.start {
+            self.data.copy_within(kept, self.start);
         }
         self.split_at(self.columns - columns)
     }
 
     /// The columns before this one, and the rest.
     pub(crate) fn split_at(&mut self, column: usize) -> (&[f64], &mut [f64]) {
-        let (old, new) = self.data[..3 * self.points * self.columns].split_at_mut(3 * self.points * column);
+        let (old, new) =
+            self.data[self.start..][..3 * self.points * self.columns].split_at_mut(3 * self.points * column);
         (old, new)
-    }
-
-    /// The number of points.
-    #[inline]
-    pub fn points(&self) -> usize {
-        self.points
     }
 
     /// The number of columns.
@@ -53,32 +52,34 @@ impl Samples {
         self.columns
     }
 
-    /// All columns, one after another.
+    /// The first `count` columns: their values (part 0), x derivatives (1) and y derivatives (2), as far as `parts` go.
     #[inline]
-    pub fn data(&self) -> &[f64] {
-        &self.data[..3 * self.points * self.columns]
+    pub fn parts(&self, parts: std::ops::Range<usize>, count: usize) -> Columns<'_> {
+        let (data, n) = (&self.data[self.start..], self.points);
+        Columns { data: &data[parts.start * n..], length: parts.len() * n, stride: 3 * n, count }
     }
 
     /// A column's values, x derivatives and y derivatives.
-    #[inline]
+    #[inline(always)]
     pub fn column(&self, column: usize) -> [&[f64]; 3] {
-        [0, 1, 2].map(|part| &self.data[(3 * column + part) * self.points..][..self.points])
+        let (n, data) = (self.points, &self.data[self.start + 3 * column * self.points..]);
+        [&data[..n], &data[n..][..n], &data[2 * n..][..n]]
     }
 
     /// The field with these coefficients, given by unknown, at each point.
     pub fn field(&self, local: &Local, coefficient: impl Fn(usize) -> f64) -> Vec<State> {
         let n = self.points;
-        let mut sums = [vec![0.0; 3 * n], vec![0.0; 3 * n]];
-        for unknown in &local.unknowns {
-            for (component, sum) in sums.iter_mut().enumerate() {
-                let factor = unknown.weights[component] * coefficient(unknown.id as usize);
-                if factor != 0.0 {
-                    let column = &self.data[3 * n * usize::from(unknown.columns[component])..];
-                    add_multiple(sum, factor, column);
+        let [u, v] = [0, 1].map(|component| {
+            let (mut sum, mut factors) = (vec![0.0; 3 * n], vec![0.0; self.columns]);
+            let mut unknowns = local.unknowns.iter().filter(|unknown| unknown.weights[component] != 0.0).peekable();
+            if unknowns.peek().is_some() {
+                for Unknown { id, columns, weights } in unknowns {
+                    factors[usize::from(columns[component])] += weights[component] * coefficient(*id as usize);
                 }
+                add_combination(&mut sum, self.parts(0..3, self.columns), &factors);
             }
-        }
-        let [u, v] = &sums;
+            sum
+        });
         let state = |i| State {
             value: Point::new(u[i], v[i]),
             gradient: Matrix::new(u[n + i], u[2 * n + i], v[n + i], v[2 * n + i]),
@@ -94,14 +95,17 @@ pub(crate) fn set_entry(columns: &mut [f64], points: usize, column: usize, i: us
     (columns[at], columns[at + points], columns[at + 2 * points]) = (value, gradient.x, gradient.y);
 }
 
-/// `sum += factor * column`, as far as both reach.
-pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, column: &[f64]) {
-    pufem_mesh::vectorized(
-        #[inline(always)]
-        || {
-            for (sum, entry) in sum.iter_mut().zip(column) {
-                *sum += factor * entry;
-            }
-        },
-    );
+/// Sets a column's points from `first` on to the product of a weight and a function, each with its two derivatives.
+#[inline(always)]
+pub(crate) fn set_product(column: &mut [f64], first: usize, weight: &[Row; 3], value: &Row, gradient: &[Row; 2]) {
+    let mut product = [[0.0; ROW]; 3];
+    for i in 0..ROW {
+        product[0][i] = weight[0][i] * value[i];
+        product[1][i] = weight[0][i] * gradient[0][i] + weight[1][i] * value[i];
+        product[2][i] = weight[0][i] * gradient[1][i] + weight[2][i] * value[i];
+    }
+    let n = column.len() / 3;
+    for (part, row) in product.into_iter().enumerate() {
+        store(&mut column[part * n..][first..n], row);
+    }
 }

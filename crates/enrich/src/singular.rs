@@ -1,7 +1,8 @@
 //! A corner's singular functions, with one unknown each.
 
-use crate::samples::set_entry;
+use crate::samples::set_product;
 use crate::{Demands, Functions, Local, Points, Reach, Role, Samples};
+use pufem_lanes::{ROW, vectorized};
 use pufem_mesh::Point;
 use pufem_wedge::Jet;
 use std::sync::Arc;
@@ -38,15 +39,7 @@ impl CornerEnrichment {
     /// The value of each column without the weight, continued from a piece in reach to a point.
     pub(crate) fn values_at(&self, piece: usize, point: Point) -> Vec<f64> {
         let offset = (point - self.reach.corner().at) / self.length;
-        let mut jets = vec![Jet::default(); self.functions.len()];
-        if offset != Point::zeros() {
-            self.functions.evaluate(
-                self.reach.sector(piece),
-                offset.into(),
-                self.reach.angles(piece)(offset),
-                &mut jets,
-            );
-        }
+        let jets = self.functions.at(self.reach.sector(piece), offset.into(), self.reach.angle(piece, offset));
         jets.iter().flat_map(|jet| &jet.value[..self.components]).copied().collect()
     }
 }
@@ -84,20 +77,32 @@ impl Functions for CornerEnrichment {
         if !self.reach.covers(piece) {
             return;
         }
-        let (sector, angle_of) = (self.reach.sector(piece), self.reach.angles(piece));
+        let (sector, weight, n) = (self.reach.sector(piece), self.reach.weight(piece), points.len());
         let (_, columns) = samples.grow(self.functions.len() * self.components);
-        let (mut jets, bend) = (vec![Jet::default(); self.functions.len()], self.reach.corner().bend(sector));
-        for (i, (weight, slope)) in self.reach.weights(piece, points).enumerate() {
-            let offset = points.seen_from(self.reach.corner().at, i);
-            let (offset, angle, jacobian) = bend.straighten(offset, angle_of(offset));
-            self.functions.evaluate(sector, (offset / self.length).into(), angle, &mut jets);
-            let chain = jacobian.transpose() * (weight / self.length);
-            for (f, jet) in jets.iter().enumerate() {
-                for c in 0..self.components {
-                    let gradient = chain * Point::from(jet.gradient[c]) + slope * jet.value[c];
-                    set_entry(columns, points.len(), f * self.components + c, i, weight * jet.value[c], gradient);
+        let (mut jets, bend) = (vec![Jet::ZERO; self.functions.len()], self.reach.corner().bend(sector));
+        let scale = self.length.recip();
+        vectorized(
+            #[inline(always)]
+            || {
+                for first in (0..n).step_by(ROW) {
+                    let mut places = self.reach.places(piece, points, first);
+                    let jacobians = bend.straighten(&mut places);
+                    places.offsets.as_flattened_mut().iter_mut().for_each(|offset| *offset *= scale);
+                    self.functions.evaluate(sector, &places, &mut jets);
+                    let (weight, mut columns) = (weight.row(points, first), columns.chunks_exact_mut(3 * n));
+                    for jet in &mut jets {
+                        for (c, column) in (0..self.components).zip(&mut columns) {
+                            let gradient = &mut jet.gradient[c];
+                            gradient.as_flattened_mut().iter_mut().for_each(|slope| *slope *= scale);
+                            for (i, jacobian) in jacobians.iter().flatten().enumerate() {
+                                let turned = jacobian.tr_mul(&Point::new(gradient[0][i], gradient[1][i]));
+                                (gradient[0][i], gradient[1][i]) = (turned.x, turned.y);
+                            }
+                            set_product(column, first, &weight, &jet.value[c], gradient);
+                        }
+                    }
                 }
-            }
-        }
+            },
+        );
     }
 }

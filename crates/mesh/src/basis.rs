@@ -1,83 +1,12 @@
 //! Hierarchical shape functions on the reference triangle and the unit square.
 
-use crate::lanes::{Lanes, WIDTH};
-use crate::{Interpolation, Point};
+use crate::{Interpolation, Point, Shape};
+use pufem_lanes::{Lanes, WIDTH, store, vectorized, window};
 use std::array::from_fn;
 use std::sync::OnceLock;
 
 /// The highest polynomial order.
 pub const MAX_ORDER: usize = 10;
-
-/// The shape of a cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Shape {
-    /// The reference cell is (0, 0), (1, 0), (0, 1).
-    Triangle,
-    /// The reference cell is the unit square.
-    Quad,
-}
-
-impl Shape {
-    /// The number of corners, and of sides. Side `i` runs from corner `i` to the next.
-    #[inline]
-    pub fn corners(self) -> usize {
-        3 + self as usize
-    }
-
-    /// The corner after corner `i`, anticlockwise.
-    #[inline]
-    pub fn next(self, i: usize) -> usize {
-        if i + 1 == self.corners() { 0 } else { i + 1 }
-    }
-
-    /// The corner before corner `i`.
-    #[inline]
-    pub fn previous(self, i: usize) -> usize {
-        if i == 0 { self.corners() - 1 } else { i - 1 }
-    }
-
-    /// Corner `i` of the reference cell.
-    #[inline]
-    pub fn corner(self, i: usize) -> Point {
-        match (self, i) {
-            (_, 0) => Point::new(0.0, 0.0),
-            (_, 1) => Point::new(1.0, 0.0),
-            (Self::Quad, 2) => Point::new(1.0, 1.0),
-            _ => Point::new(0.0, 1.0),
-        }
-    }
-
-    /// The reference point a fraction `t` along a side.
-    pub fn on_side(self, side: usize, t: f64) -> Point {
-        self.corner(side) + (self.corner(self.next(side)) - self.corner(side)) * t
-    }
-
-    /// The centroid of the reference cell.
-    pub fn center(self) -> Point {
-        Point::repeat(if self == Self::Quad { 0.5 } else { 1.0 / 3.0 })
-    }
-
-    /// Whether a reference point lies in the closed cell.
-    pub fn contains(self, at: Point) -> bool {
-        at.min() >= 0.0 && if self == Self::Quad { at.max() <= 1.0 } else { at.sum() <= 1.0 }
-    }
-
-    /// The linear or bilinear function of each corner, and its reference gradient.
-    #[inline]
-    pub fn hats(self, at: Point) -> [(f64, Point); 4] {
-        let (x, y) = (at.x, at.y);
-        let hat = |value, dx, dy| (value, Point::new(dx, dy));
-        match self {
-            Self::Triangle => [hat(1.0 - x - y, -1.0, -1.0), hat(x, 1.0, 0.0), hat(y, 0.0, 1.0), hat(0.0, 0.0, 0.0)],
-            Self::Quad => [
-                hat((1.0 - x) * (1.0 - y), y - 1.0, x - 1.0),
-                hat(x * (1.0 - y), 1.0 - y, -x),
-                hat(x * y, y, x),
-                hat((1.0 - x) * y, -y, 1.0 - x),
-            ],
-        }
-    }
-}
 
 /// The polynomials on quadrilaterals. Triangles always carry the complete polynomials.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,25 +147,29 @@ impl Basis {
     /// Every function at every point: for each function its values, then its two reference derivatives.
     pub fn table(&self, points: &[Point]) -> Vec<f64> {
         let mut table = vec![0.0; 3 * points.len() * self.size()];
-        self.tabulate(points, &mut table);
+        self.tabulate(points, None, &mut table);
         table
     }
 
     /// As [`Self::table`], into `out`, which has room for all functions or for those of the boundary alone.
-    pub fn tabulate(&self, points: &[Point], out: &mut [f64]) {
+    /// `maps` holds the entries xx, xy, yx and yy of a matrix for each point, which then multiplies the gradients.
+    pub fn tabulate(&self, points: &[Point], maps: Option<&[Vec<f64>; 4]>, out: &mut [f64]) {
         let n = points.len();
         let interior = out.len() > 3 * n * self.boundary_size();
-        crate::vectorized(
+        vectorized(
             #[inline(always)]
             || {
                 // The last batch overlaps the one before it, so that only a very short list has a partial one.
                 for at in (0..n).step_by(WIDTH).map(|at| at.min(n.saturating_sub(WIDTH))) {
-                    let batch = &points[at..n.min(at + WIDTH)];
-                    let lane = |axis: usize| Lanes(from_fn(|i| batch[i.min(batch.len() - 1)][axis]));
-                    let mut sink = Sink { out: &mut *out, at, stride: n, count: batch.len() };
+                    let (batch, mut map) = (window::<_, WIDTH>(points, at), [1.0, 0.0, 0.0, 1.0].map(Lanes::all));
+                    if let Some([xx, xy, yx, yy]) = maps {
+                        map = [window(xx, at), window(xy, at), window(yx, at), window(yy, at)].map(Lanes);
+                    }
+                    let (x, y) = (Lanes(from_fn(|i| batch[i].x)), Lanes(from_fn(|i| batch[i].y)));
+                    let mut sink = Sink { out: &mut *out, at, stride: n, count: n.min(WIDTH), map };
                     match self.shape {
-                        Shape::Triangle => self.triangle(lane(0), lane(1), interior, &mut sink),
-                        Shape::Quad => self.quad(lane(0), lane(1), interior, &mut sink),
+                        Shape::Triangle => self.triangle(x, y, interior, &mut sink),
+                        Shape::Quad => self.quad(x, y, interior, &mut sink),
                     }
                 }
             },
@@ -318,23 +251,16 @@ struct Sink<'a> {
     at: usize,
     stride: usize,
     count: usize,
+    map: [Lanes; 4],
 }
 
 impl Sink<'_> {
     #[inline(always)]
     fn push(&mut self, value: Lanes, dx: Lanes, dy: Lanes) {
-        for lanes in [value, dx, dy] {
-            match self.out[self.at..self.at + self.count].first_chunk_mut() {
-                Some(whole) => *whole = lanes.0,
-                None => store_part(&mut self.out[self.at..self.at + self.count], lanes),
-            }
+        let [xx, xy, yx, yy] = self.map;
+        for lanes in [value, xx * dx + xy * dy, yx * dx + yy * dy] {
+            store(&mut self.out[self.at..self.at + self.count], lanes.0);
             self.at += self.stride;
         }
     }
-}
-
-/// Kept apart, or the compiler turns whole batches into calls of the same copy.
-#[inline(never)]
-fn store_part(out: &mut [f64], lanes: Lanes) {
-    out.copy_from_slice(&lanes.0[..out.len()]);
 }

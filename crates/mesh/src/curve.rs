@@ -112,7 +112,7 @@ impl Curve {
     pub(crate) fn at(&self, points: &[Point]) -> Vec<(Point, Matrix)> {
         let n = points.len();
         let mut table = vec![0.0; 3 * n * self.terms.len()];
-        self.basis.tabulate(points, &mut table);
+        self.basis.tabulate(points, None, &mut table);
         let (mut x, mut y) = (vec![0.0; 3 * n], vec![0.0; 3 * n]);
         for (i, term) in self.terms.iter().enumerate().filter(|(_, term)| **term != Point::zeros()) {
             for ((x, y), value) in x.iter_mut().zip(&mut y).zip(&table[3 * n * i..]) {

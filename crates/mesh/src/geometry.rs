@@ -229,8 +229,7 @@ impl Geometry<'_> {
         let shape = if corners.len() == 3 { Shape::Triangle } else { Shape::Quad };
         let order = curve.order() * if self.shape == Shape::Quad { 2 } else { 1 };
         Curve::fit(shape, order, self.diameter(), |nodes| {
-            let place = |node: &Point| shape.hats(*node).iter().zip(corners).map(|(hat, at)| at * hat.0).sum();
-            let inside: Vec<Point> = nodes.iter().map(place).collect();
+            let inside: Vec<Point> = nodes.iter().map(|&node| shape.blend(node, corners)).collect();
             inside.iter().zip(curve.at(&inside)).map(|(at, bent)| bent.0 + self.twist() * (at.x * at.y)).collect()
         })
     }

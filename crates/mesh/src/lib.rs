@@ -10,22 +10,22 @@ mod domain;
 mod editor;
 mod geometry;
 mod interpolation;
-mod lanes;
 mod locate;
 mod mapped;
 mod mesh;
 mod refine;
 mod sets;
+mod shape;
 
-pub use basis::{Basis, Family, MAX_ORDER, Shape};
+pub use basis::{Basis, Family, MAX_ORDER};
 pub use curve::{Curve, NodalLayout, arc_bulge};
 pub use domain::{Copies, Domain};
 pub use geometry::{Geometry, cross, distance_to_segment};
 pub use interpolation::{EdgeProjection, Interpolation};
-pub use lanes::vectorized;
 pub use locate::{Found, Locator};
 pub use mapped::{Border, mapped_mesh};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
+pub use shape::Shape;
 
 /// A point or a vector of the plane.
 pub type Point = nalgebra::Vector2<f64>;

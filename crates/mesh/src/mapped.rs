@@ -41,9 +41,8 @@ pub fn mapped_mesh(borders: [Border; 4], [nx, ny]: [usize; 2], shape: Shape) -> 
         }
         if has_arcs {
             let corners: Vec<Point> = cell.vertices().iter().map(|&v| index(v)).collect();
-            let inside = |node: &Point| shape.hats(*node).iter().zip(&corners).map(|(hat, at)| at * hat.0).sum();
             cell.curve = Curve::fit(shape, MAX_ORDER, 4.0 * size, |nodes| {
-                nodes.iter().map(|node| place(inside(node)) - points[vertices[0] as usize]).collect()
+                nodes.iter().map(|&node| place(shape.blend(node, &corners)) - points[vertices[0] as usize]).collect()
             });
         }
         cell

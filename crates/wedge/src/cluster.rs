@@ -7,7 +7,7 @@ use nalgebra::Schur;
 use num_complex::Complex64;
 
 use crate::dense::{Matrix, Vector, invert, null_space, orthonormal};
-use crate::functions::Field;
+use crate::field::Field;
 use crate::pencil::Pencil;
 use crate::roots::log_ratio;
 

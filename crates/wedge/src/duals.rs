@@ -1,13 +1,11 @@
 //! The dual fields `r^-λ G(θ)`, which extract intensities by reciprocal work.
 
-use std::sync::LazyLock;
-
 use num_complex::Complex64;
 
 use crate::cluster::Circle;
 use crate::corner::Corner;
 use crate::dense::{Matrix, Vector};
-use crate::functions::Field;
+use crate::field::Field;
 use crate::pencil::Pencil;
 use crate::{Functions, Jet};
 
@@ -41,20 +39,15 @@ pub(crate) fn biorthonormal(pencil: Pencil, circle: Circle, members: &[Field]) -
 
 /// `∫ traction(u_i) · v_j - traction(v_j) · u_i` over the unit arc.
 fn reciprocal_work(corner: &Corner, u: &[Field], v: &[Field]) -> Matrix {
-    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
-        let rule = pufem_quad::gauss_legendre(12);
-        rule.points.iter().zip(&rule.weights).map(|(point, weight)| (point[0], *weight)).collect()
-    });
     let functions = Functions::new(corner, u.iter().chain(v));
-    let mut jets = vec![Jet::default(); functions.len()];
     let mut work = Matrix::zeros(u.len(), v.len());
     for (index, part) in corner.parts.iter().enumerate() {
         let widest = if part.skew == Complex64::ZERO { 2.0 } else { 0.5 };
         for [from, to] in corner.panels(index, (4.0 / (u[0].power.norm() + 1.0)).min(widest)) {
-            for (point, weight) in RULE.iter() {
+            for ([point], weight) in pufem_quad::gauss_legendre(12).iter() {
                 let angle = from + point * (to - from);
                 let normal = corner.ray(angle);
-                functions.evaluate_part(index, normal, angle, &mut jets);
+                let jets = functions.complex_at(index, normal, angle);
                 let done_on = |a: &Jet<Complex64>, b: &Jet<Complex64>| {
                     let traction = part.medium.traction(a, normal);
                     traction[0] * b.value[0] + traction[1] * b.value[1]

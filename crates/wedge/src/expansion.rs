@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::cluster::{Circle, Space, circles};
 use crate::corner::Corner;
 use crate::duals::biorthonormal;
-use crate::functions::Field;
+use crate::field::Field;
 use crate::normalise::normalise;
 use crate::pencil::{Pencil, Symmetry};
 use crate::{Error, Functions, Wedge, logarithms, roots};

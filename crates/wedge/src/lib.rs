@@ -9,14 +9,16 @@ mod corner;
 mod dense;
 mod duals;
 mod expansion;
+mod field;
 mod functions;
 mod logarithms;
 mod normalise;
 mod pencil;
+mod program;
 mod roots;
 
 pub use expansion::{Expansion, Mode};
-pub use functions::{Functions, Jet};
+pub use functions::{Functions, Jet, Places};
 pub use num_complex::Complex64;
 
 /// The material of a sector.

@@ -4,9 +4,9 @@ use num_complex::Complex64;
 
 use crate::corner::Corner;
 use crate::dense::{Matrix, least_squares, null_space};
-use crate::functions::{Field, Patch};
+use crate::field::{Field, Patch};
 use crate::pencil::{Pencil, Symmetry};
-use crate::{Face, Functions, Jet};
+use crate::{Face, Functions};
 
 /// What is smaller than this in a matrix of order one is round-off.
 const NULL: f64 = 1e-11;
@@ -16,8 +16,7 @@ pub(crate) fn resonant(corner: &Corner, degree: usize) -> Option<Vec<Field>> {
     let faces = corner.faces?;
     let fields = derivatives(corner, degree as f64)?;
     let (last, angle) = (corner.parts.len() - 1, corner.angle());
-    let mut traces = vec![Jet::default(); fields.len()];
-    Functions::new(corner, &fields).evaluate_part(last, corner.ray(angle), angle, &mut traces);
+    let traces = Functions::new(corner, &fields).complex_at(last, corner.ray(angle), angle);
 
     // A polynomial can fade to zero across a part, unless the part's two rays lie on one line. Without such a part
     // it reaches the first face, and must vanish there too.

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use crate::cluster::Group;
 use crate::corner::Corner;
-use crate::functions::Field;
+use crate::field::Field;
 use crate::{Face, Functions, Jet};
 
 /// A reading smaller than this, against the largest of the same field, counts as vanishing.
@@ -79,9 +79,7 @@ pub(crate) fn normalise(corner: &Corner, group: Group) -> Vec<Normalised> {
 }
 
 fn sample(corner: &Corner, functions: &Functions, part: usize, angle: f64) -> Vec<Jet<Complex64>> {
-    let mut jets = vec![Jet::default(); functions.len()];
-    functions.evaluate_part(part, corner.ray(angle), angle, &mut jets);
-    jets
+    functions.complex_at(part, corner.ray(angle), angle)
 }
 
 /// `f` and `f'` on the unit circle.
@@ -134,9 +132,7 @@ fn peak(corner: &Corner, field: &Field) -> f64 {
     for part in 0..corner.parts.len() {
         // Records |f|², and returns the angle with half the derivative of that.
         let mut visit = |angle: f64| {
-            let (ray, mut jet) = (corner.ray(angle), [Jet::default()]);
-            functions.evaluate_part(part, ray, angle, &mut jet);
-            let [value, slope] = profile(&jet[0], ray);
+            let [value, slope] = profile(&sample(corner, &functions, part, angle)[0], corner.ray(angle));
             largest = largest.max(value.norm_sqr());
             (angle, (value.conj() * slope).re)
         };

@@ -12,14 +12,15 @@
 //! the field converge once u is measured from its value there, which has no intensity.
 
 use super::Site;
-use super::ray::{Factors, Ray};
+use super::duals::{Duals, Terms};
+use super::ray::Ray;
 use crate::Result;
 use pufem_assembly::{Field, Law, Model, Quadrature, Sampler};
 use pufem_enrich::{Reach, Space, State};
 use pufem_input::Condition;
 use pufem_mesh::{Matrix, Point, Side};
 use pufem_quad::gauss_legendre;
-use pufem_wedge::{Complex64, Face, Functions, Jet};
+use pufem_wedge::{Face, Functions};
 use rayon::prelude::*;
 
 /// The points along a ray from the apex, for the first field and for any other. The difference shows their error.
@@ -94,40 +95,7 @@ struct Pass<'a> {
     field: bool,
 }
 
-impl Pass<'_> {
-    fn factors(&self, kind: usize) -> Option<&Factors> {
-        self.ray?.factors.as_ref().map(|factors| &factors[kind])
-    }
-}
-
-fn state(jet: &Jet) -> State {
-    let [[xx, xy], [yx, yy]] = jet.gradient;
-    State { value: jet.value.into(), gradient: Matrix::new(xx, xy, yx, yy) }
-}
-
 impl Work<'_> {
-    /// Every dual at every point, point by point, as the piece `of` sees them. At the apex they carry a ray's factors.
-    fn duals_at(&self, of: usize, sampler: &Sampler, factors: Option<&Factors>) -> Vec<State> {
-        let Work { reach, duals, .. } = self;
-        let (sector, angle_of) = (reach.sector(of), reach.angles(of));
-        let (mut real, mut complex) = (vec![Jet::default(); duals.len()], vec![Jet::default(); duals.len()]);
-        let mut states = Vec::with_capacity(sampler.points.len() * duals.len());
-        for i in 0..sampler.points.len() {
-            let offset = sampler.points.seen_from(reach.corner().at, i);
-            if let Some(factors) = factors {
-                duals.evaluate_complex(sector, offset.into(), angle_of(offset), &mut complex);
-                for ((real, jet), factors) in real.iter_mut().zip(&complex).zip(factors) {
-                    let part = |z: Complex64| (z * factors[i % factors.len()]).re;
-                    *real = Jet { value: jet.value.map(part), gradient: jet.gradient.map(|row| row.map(part)) };
-                }
-            } else {
-                duals.evaluate(sector, offset.into(), angle_of(offset), &mut real);
-            }
-            states.extend(real.iter().map(state));
-        }
-        states
-    }
-
     /// A piece's terms, by field and by mode. Each field comes with the level from which it is measured.
     fn piece(&self, piece: usize, fields: &[(&Field, Point)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
         let (mesh, apex) = (self.space.domain().pieces(), self.reach.corner().at);
@@ -135,12 +103,13 @@ impl Work<'_> {
         let same_law = self.model.constant_law(mesh.cells()[piece].region) == Some(self.laws[self.reach.sector(piece)]);
         let in_area = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
         let area = Pass { piece, side: None, ray: None, data: self.model.has_source(), field: in_area };
-        let sides = mesh.sides_of(piece).filter(|&side| self.has_terms(side));
+        let sides = mesh.sides_of(piece).filter(|&side| !self.reach.vanishes_on(side) && self.has_terms(side));
         for pass in sides.map(|side| Pass { side: Some(side), data: true, field: true, ..area }).chain([area]) {
-            if !pass
-                .side
-                .map_or_else(|| mesh.geometry(piece).corners().contains(&apex), |s| mesh.segment(s).contains(&apex))
-            {
+            let touches_apex = match pass.side {
+                Some(side) => mesh.segment(side).contains(&apex),
+                None => mesh.geometry(piece).corners().contains(&apex),
+            };
+            if !touches_apex {
                 self.sweep(pass, fields, sampler, &mut sums)?;
                 continue;
             }
@@ -165,21 +134,37 @@ impl Work<'_> {
             return Ok(());
         }
         self.place_points(pass, sampler);
-        let mut states = vec![vec![State::default(); sampler.points.len()]; fields.len()];
-        if pass.field {
-            sampler.sample(self.space, pass.piece);
-            for (states, (field, level)) in states.iter_mut().zip(fields) {
-                *states = field.states(self.model, self.space, sampler);
-                states.iter_mut().for_each(|state| state.value -= level);
+        let mut duals = Duals::new(&self.duals, self.reach, pass.ray);
+        sampler.in_batches(|sampler, first| {
+            let mut states = vec![vec![State::default(); sampler.points.len()]; fields.len()];
+            if pass.field {
+                sampler.sample(self.space, pass.piece);
+                for (states, (field, level)) in states.iter_mut().zip(fields) {
+                    *states = field.states(self.model, self.space, sampler);
+                    states.iter_mut().for_each(|state| state.value -= level);
+                }
             }
-        }
-        match pass.side {
-            Some(side) => self.add_side(pass, side, sampler, fields, &states, sums),
-            None => {
-                self.add_joints(pass.piece, sampler, fields, sums);
-                self.add_area(pass, sampler, &states, sums)
+            let mut terms = Terms::new(&sampler.points, fields.len());
+            let Some(side) = pass.side else {
+                self.area_terms(pass, sampler, &states, &mut terms)?;
+                self.joint_terms(pass.piece, sampler, fields, &mut terms);
+                duals.add_work(pass.piece, &sampler.points, first, &terms, sums);
+                return Ok(());
+            };
+            // On an interface the terms are the jumps of the duals' values and fluxes.
+            let next = self.space.domain().pieces().across(side).map(Side::cell);
+            let forces = self.side_forces(pass, side, sampler, fields, &states)?;
+            for (of, sign) in [Some(pass.piece), next].into_iter().flatten().zip([1.0, -1.0]) {
+                let (law, mut terms) = (self.laws[self.reach.sector(of)], terms.clone());
+                for (field, forces) in forces.iter().enumerate() {
+                    for (i, ([traction, value], normal)) in forces.iter().zip(&sampler.points.normals).enumerate() {
+                        terms.add(field, i, traction * sign, law.flux(&(value * normal.transpose())) * -sign);
+                    }
+                }
+                duals.add_work(of, &sampler.points, first, &terms, sums);
             }
-        }
+            Ok(())
+        })
     }
 
     /// Whether a side is on the boundary, or the duals jump across it because an interface leaves their ray.
@@ -193,8 +178,15 @@ impl Work<'_> {
                     && reach.sector(next) != reach.sector(side.cell())
                     && !reach.bounds_sector(side)
             }
-            None => self.model.condition(mesh, side).is_some() || !matches!(reach.face_along(side), Some(Face::Free)),
+            None => !self.is_own_face(side) || self.model.condition(mesh, side).is_some(),
         }
+    }
+
+    /// Whether a boundary side is on one of the corner's faces, with the condition that the duals meet there.
+    fn is_own_face(&self, side: Side) -> bool {
+        let kind = std::mem::discriminant::<Face>;
+        let actual = super::face(self.model, self.space.domain().pieces(), side);
+        self.reach.face_along(side).is_some_and(|face| kind(&face) == kind(&actual))
     }
 
     fn place_points(&self, Pass { piece, side, ray, .. }: Pass, sampler: &mut Sampler) {
@@ -209,71 +201,50 @@ impl Work<'_> {
     }
 
     /// The term q s0(v) : grad(u) for the part of the gradient that lies in joints, and makes no stress in the bulk.
-    fn add_joints(&self, piece: usize, sampler: &Sampler, fields: &[(&Field, Point)], sums: &mut [Vec<f64>]) {
+    fn joint_terms(&self, piece: usize, sampler: &Sampler, fields: &[(&Field, Point)], terms: &mut Terms) {
         for joint in self.space.joints_on(piece) {
-            let (law, duals) = (self.laws[self.reach.sector(piece)], self.duals_at(piece, sampler, None));
-            for ((field, _), sums) in fields.iter().zip(sums.iter_mut()) {
-                let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
-                let states = field.layer(self.space, sampler, joint);
-                for ((((q, _), weight), u), duals) in weights.zip(states).zip(duals.chunks(self.duals.len())) {
-                    let flux = law.flux(&u.gradient) * (q * weight);
-                    sums.iter_mut().zip(duals).for_each(|(sum, v)| *sum += flux.dot(&v.gradient));
+            let (law, weights) = (self.laws[self.reach.sector(piece)], self.reach.weight(piece).each(&sampler.points));
+            for (k, (field, _)) in fields.iter().enumerate() {
+                for (i, (u, (q, _))) in field.layer(self.space, sampler, joint).iter().zip(&weights).enumerate() {
+                    terms.add(k, i, Point::zeros(), law.flux(&u.gradient) * *q);
                 }
             }
         }
     }
 
-    fn add_area(&self, pass: Pass, sampler: &Sampler, fields: &[Vec<State>], sums: &mut [Vec<f64>]) -> Result<()> {
-        let piece = pass.piece;
+    fn area_terms(&self, pass: Pass, sampler: &Sampler, fields: &[Vec<State>], terms: &mut Terms) -> Result<()> {
+        let (piece, points) = (pass.piece, &sampler.points);
         let (region, own_law) =
             (self.space.domain().pieces().cells()[piece].region, self.laws[self.reach.sector(piece)]);
-        let duals = self.duals_at(piece, sampler, pass.factors(0));
-        let weights = self.reach.weights(piece, &sampler.points).zip(&sampler.points.weights);
-        for (i, (((q, slope), weight), duals)) in weights.zip(duals.chunks(self.duals.len())).enumerate() {
-            let at = sampler.points.position(i);
-            let (law, source) = (self.model.law(region, at)?, self.model.source(at)? * f64::from(pass.data));
-            for (u, sums) in fields.iter().map(|field| &field[i]).zip(sums.iter_mut()) {
-                // The laws are symmetric, so the whole integrand is linear in the dual's value and gradient.
+        let sources = if pass.data { sampler.sources(self.model)? } else { vec![Point::zeros(); points.len()] };
+        let constant_law = self.model.constant_law(region);
+        for (i, ((q, slope), source)) in self.reach.weight(piece).each(points).into_iter().zip(sources).enumerate() {
+            let law = constant_law.map_or_else(|| self.model.law(region, points.position(i)), Ok)?;
+            for (k, u) in fields.iter().map(|field| &field[i]).enumerate() {
                 let flux = law.flux(&u.gradient);
-                let by_value = source * q - flux * slope;
                 let by_gradient = own_law.flux(&(u.value * slope.transpose())) + (own_law.flux(&u.gradient) - flux) * q;
-                for (v, sum) in duals.iter().zip(sums) {
-                    *sum += weight * (by_value.dot(&v.value) + by_gradient.dot(&v.gradient));
-                }
+                terms.add(k, i, source * q - flux * slope, by_gradient);
             }
         }
         Ok(())
     }
 
-    fn add_side(
+    /// By field and by point of a side, q s(u) n and q u.
+    fn side_forces(
         &self,
         pass: Pass,
         side: Side,
         sampler: &Sampler,
         fields: &[(&Field, Point)],
         states: &[Vec<State>],
-        sums: &mut [Vec<f64>],
-    ) -> Result<()> {
-        let (mesh, piece, count) = (self.space.domain().pieces(), side.cell(), self.duals.len());
-        let next = mesh.across(side).map(Side::cell);
-        let condition = if next.is_none() { self.model.condition(mesh, side) } else { None };
-        // Each dual's value and flux at each point; on an interface, their jumps.
-        let mut duals = vec![(Point::zeros(), Matrix::zeros()); sampler.points.len() * count];
-        for (of, sign) in [Some(piece), next].into_iter().flatten().zip([1.0, -1.0]) {
-            let [values, slopes] = [0, 1].map(|kind| self.duals_at(of, sampler, pass.factors(kind)));
-            for (dual, (value, slope)) in duals.iter_mut().zip(values.iter().zip(slopes)) {
-                dual.0 += value.value * sign;
-                dual.1 += self.laws[self.reach.sector(of)].flux(&slope.gradient) * sign;
-            }
-        }
+    ) -> Result<Vec<Vec<[Point; 2]>>> {
+        let (mesh, piece) = (self.space.domain().pieces(), side.cell());
+        let is_interface = mesh.across(side).is_some();
+        let condition = if is_interface { None } else { self.model.condition(mesh, side) };
         // On the corner's own faces the duals meet the same conditions, so only the data are left.
-        let kind = std::mem::discriminant::<Face>;
-        let own_face = next.is_none()
-            && self
-                .reach
-                .face_along(side)
-                .is_some_and(|face| kind(&face) == kind(&super::face(self.model, mesh, side)));
-        for (i, (q, _)) in self.reach.weights(piece, &sampler.points).enumerate() {
+        let own_face = !is_interface && self.is_own_face(side);
+        let mut forces = vec![Vec::new(); fields.len()];
+        for (i, (q, _)) in self.reach.weight(piece).each(&sampler.points).into_iter().enumerate() {
             let (at, normal) = (sampler.points.position(i), sampler.points.normals[i]);
             let (load, transfer) =
                 condition.as_ref().map_or(Ok(Default::default()), |c| self.model.load(c, at, normal))?;
@@ -283,21 +254,19 @@ impl Work<'_> {
                 prescribed += hold.direction * self.model.limit(hold.value, at, -normal)?;
             }
             let (law, data) = (self.model.law(mesh.cells()[piece].region, at)?, f64::from(pass.data));
-            for (((_, level), states), sums) in fields.iter().zip(states).zip(sums.iter_mut()) {
+            for (((_, level), states), forces) in fields.iter().zip(states).zip(&mut forces) {
                 let u = states[i];
                 let mut traction = (load - level * transfer) * data - u.value * transfer;
                 let mut value = (prescribed - held * level) * data;
                 if !own_face {
                     let computed = law.flux(&u.gradient) * normal;
-                    traction += if next.is_some() { computed } else { held * computed };
+                    traction += if is_interface { computed } else { held * computed };
                     value += u.value - held * u.value;
                 }
-                for (sum, (dual, flux)) in sums.iter_mut().zip(&duals[i * count..]) {
-                    *sum += sampler.points.weights[i] * q * (traction.dot(dual) - (flux * normal).dot(&value));
-                }
+                forces.push([traction * q, value * q]);
             }
         }
-        Ok(())
+        Ok(forces)
     }
 
     /// A pressure p on the faces adds the stress -p I. This is its T-stress, less what the integral makes of it.
@@ -310,12 +279,11 @@ impl Work<'_> {
         let direction = |angle: f64| Point::new((corner.wedge.start + angle).cos(), (corner.wedge.start + angle).sin());
         let pressure = self.model.limit(&pressure, corner.at, direction(0.0))?;
         let strain = -pressure / law.flux(&Matrix::identity()).m11;
-        let mut jets = vec![Jet::default(); self.duals.len()];
         let on_circle = |([t], weight): ([f64; 1], f64)| {
             let normal = direction(t * corner.opening());
-            self.duals.evaluate(0, normal.into(), t * corner.opening(), &mut jets);
-            let v = state(&jets[2]);
-            weight * corner.opening() * (-pressure * v.value - law.flux(&v.gradient) * normal * strain).dot(&normal)
+            let dual = self.duals.at(0, normal.into(), t * corner.opening())[2];
+            let (value, gradient) = (Point::from(dual.value), Matrix::from(dual.gradient).transpose());
+            weight * corner.opening() * (-pressure * value - law.flux(&gradient) * normal * strain).dot(&normal)
         };
         Ok(-pressure - gauss_legendre(32).iter().map(on_circle).sum::<f64>())
     }

@@ -2,6 +2,7 @@
 
 mod clearance;
 mod detect;
+mod duals;
 mod intensity;
 mod ray;
 

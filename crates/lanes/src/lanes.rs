@@ -3,12 +3,15 @@
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
-pub(crate) const WIDTH: usize = 8;
+/// The number of lanes.
+pub const WIDTH: usize = 8;
 
+/// A number at each of several points.
 #[derive(Clone, Copy)]
-pub(crate) struct Lanes(pub [f64; WIDTH]);
+pub struct Lanes(pub [f64; WIDTH]);
 
 impl Lanes {
+    /// The same at all points.
     #[inline(always)]
     pub fn all(value: f64) -> Self {
         Self([value; WIDTH])
@@ -36,18 +39,3 @@ macro_rules! operator {
 operator!(Add, add);
 operator!(Sub, sub);
 operator!(Mul, mul);
-
-/// Runs `work`, compiled for the widest vector instructions of this processor. Mark it `#[inline(always)]`.
-/// No operation is fused or reordered, so the result has the same bits on any processor.
-#[inline]
-pub fn vectorized<R>(work: impl FnMut() -> R) -> R {
-    struct Work<F>(F);
-    impl<R, F: FnMut() -> R> pulp::WithSimd for Work<F> {
-        type Output = R;
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(mut self, _: S) -> R {
-            self.0()
-        }
-    }
-    pulp::Arch::new().dispatch(Work(work))
-}

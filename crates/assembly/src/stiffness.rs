@@ -1,0 +1,129 @@
+//! The bulk matrix of one piece: tabulated integrals where they apply, and products of samples for the rest.
+
+use crate::Law;
+use crate::affine::Tables;
+use pufem_enrich::{Local, Samples, Unknown};
+use pufem_lanes::{Columns, add_inner_products, reserve_aligned, vectorized};
+use pufem_mesh::{Basis, Matrix};
+
+/// The fluxes that are multiplied with the gradients at a time. So few stay in the nearest cache.
+const STRIP: usize = 4;
+
+/// Buffers that are reused from piece to piece.
+#[derive(Default)]
+pub(crate) struct Stiffness {
+    components: usize,
+    /// The first unknowns, whose integrals with each other come from tables.
+    tabulated: usize,
+    /// Those integrals, by the pairs of components.
+    blocks: [[Vec<f64>; 2]; 2],
+    /// For each later unknown and each component of its flux, the integral with the gradient of each column.
+    products: Vec<f64>,
+    /// For the same pairs, the entries xx, yx, xy and yy of the law's block times the weight, at each point.
+    weighted: [[[Vec<f64>; 4]; 2]; 2],
+    fluxes: Vec<f64>,
+}
+
+/// An affine piece of one material.
+#[derive(Clone, Copy)]
+pub(crate) struct Affine {
+    pub basis: &'static Basis,
+    pub law: Law,
+    pub jacobian: Matrix,
+}
+
+/// The pairs of components, on and below the diagonal if `lower`.
+fn pairs(components: usize, lower: bool) -> impl Iterator<Item = (usize, usize)> {
+    (0..components).flat_map(move |a| (0..if lower { a + 1 } else { components }).map(move |b| (a, b)))
+}
+
+impl Stiffness {
+    /// Starts a piece. On an affine one, this integrates the polynomials among themselves.
+    pub fn start(&mut self, local: &Local, components: usize, affine: Option<Affine>) {
+        (self.components, self.tabulated) = (components, affine.map_or(0, |affine| components * affine.basis.size()));
+        self.products.clear();
+        self.products.resize((local.unknowns.len() - self.tabulated) * components * local.columns, 0.0);
+        let Some(Affine { basis, law, jacobian }) = affine else { return };
+        let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
+        for (a, b) in pairs(components, true) {
+            self.blocks[a][b].resize(basis.size().pow(2), 0.0);
+            let pulled_back = cofactors * law.block(a, b) * cofactors.transpose() / jacobian.determinant();
+            Tables::of(basis).combine(pulled_back, &mut self.blocks[a][b]);
+        }
+    }
+
+    /// Adds a batch of points. There is one law, or one per point.
+    pub fn add(&mut self, local: &Local, samples: &Samples, weights: &[f64], laws: &[Law]) {
+        let (n, components) = (weights.len(), self.components);
+        for (a, b) in pairs(components, false) {
+            for (k, list) in self.weighted[a][b].iter_mut().enumerate() {
+                list.clear();
+                let uniform = laws[0].block(a, b)[k];
+                match laws {
+                    [_] => list.extend(weights.iter().map(|weight| weight * uniform)),
+                    _ => list.extend(weights.iter().zip(laws).map(|(weight, law)| weight * law.block(a, b)[k])),
+                }
+            }
+        }
+        let start = reserve_aligned(&mut self.fluxes, STRIP * 2 * n);
+        let fluxes = &mut self.fluxes[start..];
+        let strips = local.unknowns[self.tabulated..].chunks(STRIP / components);
+        for (unknowns, products) in strips.zip(self.products.chunks_mut(STRIP * local.columns)) {
+            for (unknown, fluxes) in unknowns.iter().zip(fluxes.chunks_exact_mut(components * 2 * n)) {
+                for (weighted, flux) in self.weighted.iter().zip(fluxes.chunks_exact_mut(2 * n)) {
+                    set_flux(unknown, samples, &weighted[..components], flux);
+                }
+            }
+            // Columns ascend with the unknowns, and the matrix is symmetric.
+            let gradients = samples.parts(1..3, usize::from(unknowns[unknowns.len() - 1].columns[1]) + 1);
+            let count = unknowns.len() * components;
+            let fluxes = Columns { data: fluxes, length: 2 * n, stride: 2 * n, count };
+            add_inner_products(gradients, fluxes, products, local.columns);
+        }
+    }
+
+    /// Writes the whole symmetric matrix.
+    pub fn finish(&self, local: &Local, matrix: &mut Vec<f64>) {
+        let (n, last) = (local.unknowns.len(), self.components - 1);
+        matrix.resize(n * n, 0.0);
+        let (polynomials, others) = local.unknowns.split_at(self.tabulated);
+        let size = self.tabulated >> last;
+        for (j, u) in polynomials.iter().enumerate() {
+            for (i, v) in polynomials[..=j].iter().enumerate() {
+                let (high, low) = if i & last >= j & last { (i, j) } else { (j, i) };
+                let integral = self.blocks[high & last][low & last][(high >> last) + (low >> last) * size];
+                let entry = v.weights[i & last] * u.weights[j & last] * integral;
+                (matrix[j * n + i], matrix[i * n + j]) = (entry, entry);
+            }
+        }
+        for (j, products) in (n - others.len()..n).zip(self.products.chunks_exact(self.components * local.columns)) {
+            for (i, v) in local.unknowns[..=j].iter().enumerate() {
+                let term = |a: usize| v.weights[a] * products[a * local.columns + usize::from(v.columns[a])];
+                let entry = if last == 0 { term(0) } else { term(0) + term(1) };
+                (matrix[j * n + i], matrix[i * n + j]) = (entry, entry);
+            }
+        }
+    }
+}
+
+/// One component of an unknown's weighted flux: along x at all points, then along y.
+fn set_flux(unknown: &Unknown, samples: &Samples, weighted: &[[Vec<f64>; 4]], flux: &mut [f64]) {
+    flux.fill(0.0);
+    let n = flux.len() / 2;
+    let (along_x, along_y) = flux.split_at_mut(n);
+    for (b, [xx, yx, xy, yy]) in weighted.iter().enumerate().filter(|(b, _)| unknown.weights[*b] != 0.0) {
+        let ([_, dx, dy], factor) = (samples.column(unknown.columns[b].into()), unknown.weights[b]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (sum, by_x, by_y) in [(&mut *along_x, xx, xy), (&mut *along_y, yx, yy)] {
+                    for (sum, ((by_x, by_y), (dx, dy))) in
+                        sum.iter_mut().zip(by_x.iter().zip(by_y).zip(dx.iter().zip(dy)))
+                    {
+                        *sum += factor * (by_x * dx + by_y * dy);
+                    }
+                }
+            },
+        );
+    }
+}
