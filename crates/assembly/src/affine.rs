@@ -30,7 +30,7 @@ impl Tables {
         };
         let (table, n, size) = (basis.table(&points), points.len(), basis.size());
         let weighted: Vec<f64> = table.iter().zip(weights.iter().cycle()).map(|(entry, w)| entry * w).collect();
-        let products = [(1, 1), (1, 2), (2, 1), (2, 2)].map(|(c, d)| {
+        let [xx, xy, yy] = [(1, 1), (1, 2), (2, 2)].map(|(c, d)| {
             let mut product = vec![0.0; size * size];
             let [left, right] = [&table[c * n..], &weighted[d * n..]].map(|data| Columns {
                 data,
@@ -41,15 +41,21 @@ impl Tables {
             add_inner_products(left, right, &mut product, size);
             product
         });
+        // Mirrored entries have the same bits, and so then have those of an element.
+        let entries =
+            |entry: &dyn Fn(usize, usize) -> f64| (0..size * size).map(|k| entry(k % size, k / size)).collect();
+        let symmetric = |matrix: &[f64]| entries(&|i, j| matrix[i.max(j) + i.min(j) * size]);
+        let yx = entries(&|i, j| xy[j + i * size]);
+        let products = [symmetric(&xx), xy, yx, symmetric(&yy)];
         Self { products, integrals: weighted.chunks(3 * n).map(|column| column[..n].iter().sum()).collect() }
     }
 
-    /// The integrals of grad(v) . B grad(u), for B pulled back to the reference cell.
-    #[inline]
-    pub fn combine(&self, block: Matrix, out: &mut [f64]) {
-        let [xx, xy, yx, yy] = self.products.each_ref().map(|product| &product[..out.len()]);
-        for (i, out) in out.iter_mut().enumerate() {
-            *out = block.m11 * xx[i] + block.m12 * xy[i] + block.m21 * yx[i] + block.m22 * yy[i];
-        }
+    /// The integrals of grad(v) . B grad(u) for one function u and every v, with B pulled back to the reference cell.
+    #[inline(always)]
+    pub fn column(&self, block: Matrix, u: usize) -> impl Iterator<Item = f64> {
+        let size = self.integrals.len();
+        let column = |k: usize| &self.products[k][u * size..][..size];
+        let entries = column(0).iter().zip(column(3)).zip(column(1).iter().zip(column(2)));
+        entries.map(move |((xx, yy), (xy, yx))| (block.m11 * xx + block.m22 * yy) + (block.m12 * xy + block.m21 * yx))
     }
 }

@@ -4,8 +4,9 @@ use crate::element::Element;
 use crate::supports::Supports;
 use crate::{Error, Result};
 use pufem_enrich::Role;
-use pufem_lanes::dot;
+use pufem_lanes::{dot, vectorized};
 use pufem_mesh::NONE;
+use pufem_solve::Square;
 
 /// How an element's unknowns enter the system.
 pub(crate) struct Layout<'a> {
@@ -37,7 +38,7 @@ pub(crate) struct Condenser {
     /// Sort key and place in the element.
     order: Vec<(u32, u32)>,
     total: Vec<f64>,
-    work: Vec<f64>,
+    square: Square,
 }
 
 impl Condenser {
@@ -80,23 +81,28 @@ impl Condenser {
         let (m, private) = (self.order.len(), self.order.partition_point(|entry| entry.0 == NONE.wrapping_add(1)));
         let id = |k: usize| unknowns[self.order[k].1 as usize].id;
 
-        self.work.clear();
-        let lower = if private == 0 { &mut *packed } else { &mut self.work };
-        for (j, &(_, column)) in self.order.iter().enumerate() {
-            let (role, column) = (&layout.roles[id(j) as usize], &matrix[column as usize * n..][..n]);
+        let gather = |j: usize, out: &mut [f64]| {
+            let (role, column) = (&layout.roles[id(j) as usize], &matrix[self.order[j].1 as usize * n..][..n]);
+            out.iter_mut().zip(&self.order[j..]).for_each(|(entry, &(_, row))| *entry = column[row as usize]);
             let shift = if role.redundant { layout.shift } else { layout.general_shift };
-            lower.push(column[self.order[j].1 as usize] * (1.0 + shift) + f64::from(role.noise));
-            lower.extend(self.order[j + 1..].iter().map(|&(_, row)| column[row as usize]));
+            out[0] = out[0] * (1.0 + shift) + f64::from(role.noise);
+        };
+        let start = packed.len();
+        packed.reserve(column_start(m - private, m - private));
+        if private == 0 {
+            packed.resize(start + column_start(m, m), 0.0);
+            (0..m).for_each(|j| gather(j, &mut packed[start + column_start(m, j)..][..m - j]));
+            return Ok(());
         }
-        if private > 0 {
-            let not_definite = |k| Error::Factor(pufem_solve::Error::NotDefinite { unknown: id(k) as usize });
-            eliminate(&mut self.work, m, private).map_err(not_definite)?;
-            let (factor, rest) = self.work.split_at(column_start(m, private));
-            kept.sizes.push([private as u16, m as u16]);
-            kept.ids.extend((0..m).map(id));
-            kept.columns.extend_from_slice(factor);
-            packed.extend_from_slice(rest);
-        }
+        self.square.start(m);
+        (0..m).for_each(|j| gather(j, self.square.column(j)));
+        let not_definite = |k| Error::Factor(pufem_solve::Error::NotDefinite { unknown: id(k) as usize });
+        self.square.eliminate(private).map_err(not_definite)?;
+        kept.sizes.push([private as u16, m as u16]);
+        kept.ids.extend((0..m).map(id));
+        kept.columns.reserve(column_start(m, private));
+        (0..private).for_each(|j| kept.columns.extend_from_slice(self.square.column(j)));
+        (private..m).for_each(|j| packed.extend_from_slice(self.square.column(j)));
         Ok(())
     }
 }
@@ -105,37 +111,6 @@ impl Condenser {
 #[inline(always)]
 fn column_start(m: usize, j: usize) -> usize {
     j * (2 * m + 1 - j) / 2
-}
-
-/// Cholesky's method on the first `private` columns of a packed lower triangle; the rest becomes the Schur complement.
-fn eliminate(lower: &mut [f64], m: usize, private: usize) -> std::result::Result<(), usize> {
-    pufem_lanes::vectorized(
-        #[inline(always)]
-        || {
-            for j in 0..m {
-                let (done, rest) = lower.split_at_mut(column_start(m, j));
-                let (column, count) = (&mut rest[..m - j], j.min(private));
-                let earlier = |k: usize| &done[column_start(m, k) + j - k..][..m - j];
-                for k in (0..count - count % 4).step_by(4) {
-                    let [a, b, c, d] = [earlier(k), earlier(k + 1), earlier(k + 2), earlier(k + 3)];
-                    for (i, entry) in column.iter_mut().enumerate() {
-                        *entry -= (a[0] * a[i] + b[0] * b[i]) + (c[0] * c[i] + d[0] * d[i]);
-                    }
-                }
-                for a in (count - count % 4..count).map(earlier) {
-                    column.iter_mut().zip(a).for_each(|(entry, factor)| *entry -= a[0] * factor);
-                }
-                if j < private {
-                    let scale = 1.0 / column[0].sqrt();
-                    if !scale.is_finite() {
-                        return Err(j);
-                    }
-                    column.iter_mut().for_each(|entry| *entry *= scale);
-                }
-            }
-            Ok(())
-        },
-    )
 }
 
 impl Eliminations {
@@ -148,30 +123,41 @@ impl Eliminations {
             (factor, columns) = columns.split_at(column_start(m, private));
             local.clear();
             local.extend(own_ids.iter().map(|&id| vector[id as usize]));
-            step(private, factor, &mut local);
+            vectorized(
+                #[inline(always)]
+                || step(private, factor, &mut local),
+            );
             own_ids.iter().zip(&local).for_each(|(&id, value)| vector[id as usize] = *value);
         }
     }
 
     /// Forward substitution: moves the private unknowns' loads onto the shared ones.
     pub fn forward(&self, vector: &mut [f64]) {
-        self.apply(vector, |private, factor, local| {
-            for j in 0..private {
-                let column = &factor[column_start(local.len(), j)..][..local.len() - j];
-                let value = local[j] / column[0];
-                local[j] = value;
-                local[j + 1..].iter_mut().zip(&column[1..]).for_each(|(entry, factor)| *entry -= value * factor);
-            }
-        });
+        self.apply(
+            vector,
+            #[inline(always)]
+            |private, factor, local| {
+                for j in 0..private {
+                    let column = &factor[column_start(local.len(), j)..][..local.len() - j];
+                    let value = local[j] / column[0];
+                    local[j] = value;
+                    local[j + 1..].iter_mut().zip(&column[1..]).for_each(|(entry, factor)| *entry -= value * factor);
+                }
+            },
+        );
     }
 
     /// Back substitution: finds the private unknowns from the shared ones.
     pub fn backward(&self, vector: &mut [f64]) {
-        self.apply(vector, |private, factor, local| {
-            for j in (0..private).rev() {
-                let column = &factor[column_start(local.len(), j)..][..local.len() - j];
-                local[j] = (local[j] - dot(&column[1..], &local[j + 1..])) / column[0];
-            }
-        });
+        self.apply(
+            vector,
+            #[inline(always)]
+            |private, factor, local| {
+                for j in (0..private).rev() {
+                    let column = &factor[column_start(local.len(), j)..][..local.len() - j];
+                    local[j] = (local[j] - dot(&column[1..], &local[j + 1..])) / column[0];
+                }
+            },
+        );
     }
 }

@@ -2,6 +2,8 @@
 //! number of threads.
 
 use crate::Result;
+use crate::action::Action;
+use crate::condense::Condenser;
 use crate::element::{Element, Integrator, Scratch};
 use pufem_enrich::{Local, Space};
 use rayon::prelude::*;
@@ -14,7 +16,14 @@ const KEPT_PIECES: usize = 100_000;
 /// Up to this size, tables give an element again as fast as memory would.
 const CHEAP_SIZE: usize = 16;
 
-thread_local!(static SCRATCH: std::cell::RefCell<Scratch> = Default::default());
+/// Buffers for what is done with an element.
+#[derive(Default)]
+pub(crate) struct Tools {
+    pub action: Action,
+    pub condenser: Condenser,
+}
+
+thread_local!(static SCRATCH: std::cell::RefCell<(Scratch, Tools)> = Default::default());
 
 /// All elements. Costly ones are kept, and the others are integrated again in each pass.
 pub(crate) struct Elements<'a> {
@@ -42,7 +51,7 @@ impl<'a> Elements<'a> {
         };
         let chosen: Vec<usize> = (0..if pieces <= KEPT_PIECES { pieces } else { 0 }).filter(is_worth_keeping).collect();
         let integrate = |&piece: &usize| {
-            SCRATCH.with_borrow_mut(|scratch| {
+            SCRATCH.with_borrow_mut(|(scratch, _)| {
                 integrator.integrate(piece, scratch).map(|()| (piece, scratch.element.clone()))
             })
         };
@@ -57,18 +66,18 @@ impl<'a> Elements<'a> {
     /// Folds each run's elements into a `T` by `visit`, and gives each batch of them to `gather`.
     pub fn each<T: Default + Send>(
         &self,
-        visit: impl Fn(&mut T, usize, &Element) -> Result<()> + Sync,
+        visit: impl Fn(&mut T, &mut Tools, usize, &Element) -> Result<()> + Sync,
         mut gather: impl FnMut(Vec<T>),
     ) -> Result<()> {
         let fold = |run: Range<usize>| {
-            SCRATCH.with_borrow_mut(|scratch| {
+            SCRATCH.with_borrow_mut(|(scratch, tools)| {
                 let mut sum = T::default();
                 for piece in run {
                     let kept = self.kept.get(&piece);
                     if kept.is_none() {
                         self.integrator.integrate(piece, scratch)?;
                     }
-                    visit(&mut sum, piece, kept.unwrap_or(&scratch.element))?;
+                    visit(&mut sum, tools, piece, kept.unwrap_or(&scratch.element))?;
                 }
                 Ok(sum)
             })

@@ -1,9 +1,8 @@
 //! From a model and a space to a field and its energy.
 
-use crate::action::Action;
 use crate::edge_terms::EdgeTerms;
 use crate::element::{Inertia, Integrator};
-use crate::elements::Elements;
+use crate::elements::{Elements, Tools};
 use crate::motions::free_parts;
 use crate::reactions::reactions;
 use crate::supports::Supports;
@@ -18,6 +17,9 @@ use std::time::Instant;
 /// The shifts of redundant unknowns and of the others, tried in turn until the matrix is definite.
 const SHIFTS: [[f64; 2]; 5] = [[4e-15, 0.0], [1e-13, 0.0], [1e-11, 0.0], [1e-11, 1e-14], [1e-9, 1e-12]];
 
+/// Up to this many unknowns one solve cannot keep two threads busy, so the coarse one runs beside it.
+const SIDE_BY_SIDE: usize = 20_000;
+
 /// Wall-clock seconds.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timings {
@@ -25,6 +27,12 @@ pub struct Timings {
     pub assembly: f64,
     /// Ordering, factorisation and substitution.
     pub solve: f64,
+}
+
+impl std::ops::AddAssign for Timings {
+    fn add_assign(&mut self, more: Self) {
+        *self = Self { assembly: self.assembly + more.assembly, solve: self.solve + more.solve };
+    }
 }
 
 /// A solution.
@@ -61,12 +69,21 @@ pub struct Coarse {
     pub differences: Vec<f64>,
 }
 
-/// The sums of a field's [`Action`]s.
+/// The sums of the elements' actions on a field.
 #[derive(Default)]
 struct Balance {
     residual: Vec<f64>,
     /// The three energies, the work and the gross energy.
     sums: [f64; 5],
+}
+
+/// The outcome of one linear solve.
+struct Answer {
+    field: Field,
+    balance: Balance,
+    /// See [`Solved::unsettled`].
+    unsettled: f64,
+    seconds: Timings,
 }
 
 struct Solver<'a> {
@@ -107,7 +124,7 @@ impl<'a> Solver<'a> {
         let domain = self.elements.space().domain();
         let mut totals = vec![Inertia { moments: vec![Vector3::zeros()], ..Inertia::default() }; domain.part_count()];
         self.elements.each(
-            |run: &mut Vec<(usize, Inertia)>, piece, element| {
+            |run: &mut Vec<(usize, Inertia)>, _, piece, element| {
                 let Some(inertia) = &element.inertia else { return Ok(()) };
                 let terms = inertia.moments.iter().zip(&element.local.unknowns);
                 let moments = vec![terms.map(|(moment, unknown)| moment * field[unknown.id as usize]).sum()];
@@ -144,17 +161,16 @@ impl<'a> Solver<'a> {
     fn balance(&self, field: &[f64], mut each_piece: impl FnMut(f64)) -> Result<Balance> {
         #[derive(Default)]
         struct Run {
-            action: Action,
             residuals: Vec<(u32, f64)>,
             terms: Vec<[f64; 5]>,
         }
         let (mut balance, mut lost) = (Balance { residual: vec![0.0; field.len()], sums: [0.0; 5] }, [0.0; 5]);
         self.elements.each(
-            |run: &mut Run, piece, element| {
-                run.action.compute(self.elements.space(), piece, element, field);
-                run.residuals.extend(run.action.entries(element));
-                let [bulk, convection, weak] = run.action.energies;
-                run.terms.push([bulk, convection, weak, run.action.work, run.action.gross]);
+            |run: &mut Run, Tools { action, .. }, piece, element| {
+                action.compute(self.elements.space(), piece, element, field);
+                run.residuals.extend(action.entries(element));
+                let [bulk, convection, weak] = action.energies;
+                run.terms.push([bulk, convection, weak, action.work, action.gross]);
                 Ok(())
             },
             |runs| {
@@ -175,25 +191,22 @@ impl<'a> Solver<'a> {
         Ok(balance)
     }
 
-    /// Solves for the unknowns up to a degree. Returns them, their balance and [`Solved::unsettled`].
-    fn solve_up_to(&mut self, degree: u8) -> Result<(Vec<f64>, Balance, f64)> {
+    /// Solves for the unknowns up to a degree.
+    fn solve_up_to(&self, degree: u8) -> Result<Answer> {
         let roles = self.elements.space().roles();
         let fixed: Vec<bool> =
             roles.iter().zip(&self.supports.fixed).map(|(role, &f)| f || role.degree > degree).collect();
         let prescribed = roles.iter().zip(&self.supports.values);
         let mut field: Vec<f64> =
             prescribed.map(|(role, &value)| if role.degree > degree { 0.0 } else { value }).collect();
-        let (start, mut seconds) = (field.clone(), self.seconds);
+        let (start, mut seconds) = (field.clone(), Timings::default());
         let mut attempt = |shifts| {
             let clock = Instant::now();
             let request = Request { supports: &self.supports, fixed: &fixed, start: &start, condense: true, shifts };
             let assembled = assemble(&self.elements, request)?;
             let assembly = clock.elapsed().as_secs_f64();
             let system = System::new(&self.elements, assembled, request);
-            seconds = Timings {
-                assembly: seconds.assembly + assembly,
-                solve: seconds.solve + clock.elapsed().as_secs_f64() - assembly,
-            };
+            seconds += Timings { assembly, solve: clock.elapsed().as_secs_f64() - assembly };
             system
         };
         let mut outcome = attempt(SHIFTS[0]);
@@ -232,8 +245,14 @@ impl<'a> Solver<'a> {
             seconds.solve += (clock.elapsed() - substitution).as_secs_f64();
             (before, round, residual) = (gain, round + 1, std::mem::take(&mut balance.residual));
         };
-        self.seconds = seconds;
-        Ok((field, balance, unsettled))
+        Ok(Answer { field: self.centered(field)?, balance, unsettled, seconds })
+    }
+
+    fn compare(&self, fine: &Field, Answer { field, balance, .. }: Answer) -> Result<Coarse> {
+        let difference: Vec<f64> = fine.coefficients.iter().zip(&field.coefficients).map(|(a, b)| a - b).collect();
+        let mut differences = Vec::new();
+        self.balance(&difference, |energy| differences.push(energy.abs() / 2.0))?;
+        Ok(Coarse { field, energy: self.energy(&balance), differences })
     }
 
     /// With no prescribed values but zeros, work less energy is the energy, and is stationary at the solution.
@@ -250,18 +269,14 @@ impl<'a> Solver<'a> {
 
 /// Solves a model in a space, and once more with only the unknowns up to `coarse_degree` if that is given.
 pub fn solve(model: &Model, space: &Space, quadrature: &Quadrature, coarse_degree: Option<u8>) -> Result<Solved> {
-    let mut solver = Solver { always_refines: coarse_degree.is_some(), ..Solver::new(model, space, quadrature)? };
-    let (coefficients, balance, unsettled) = solver.solve_up_to(u8::MAX)?;
-    let field = solver.centered(coefficients)?;
-    let mut coarse = None;
-    if let Some(degree) = coarse_degree {
-        let (coefficients, balance, _) = solver.solve_up_to(degree)?;
-        let difference: Vec<f64> =
-            field.coefficients.iter().zip(&coefficients).map(|(fine, coarse)| fine - coarse).collect();
-        let mut differences = Vec::new();
-        solver.balance(&difference, |energy| differences.push(energy.abs() / 2.0))?;
-        coarse = Some(Coarse { field: solver.centered(coefficients)?, energy: solver.energy(&balance), differences });
-    }
+    let solver = Solver { always_refines: coarse_degree.is_some(), ..Solver::new(model, space, quadrature)? };
+    let (fine, coarse) = (|| solver.solve_up_to(u8::MAX), || coarse_degree.map(|degree| solver.solve_up_to(degree)));
+    let side_by_side = coarse_degree.is_some() && space.size() <= SIDE_BY_SIDE && rayon::current_num_threads() > 1;
+    let (fine, coarse) = if side_by_side { rayon::join(fine, coarse) } else { (Ok(fine()?), coarse()) };
+    let (Answer { field, balance, unsettled, mut seconds }, coarse) = (fine?, coarse.transpose()?);
+    seconds += solver.seconds;
+    coarse.iter().filter(|_| !side_by_side).for_each(|coarse| seconds += coarse.seconds);
+    let coarse = coarse.map(|coarse| solver.compare(&field, coarse)).transpose()?;
     let uncentered = Field { coefficients: field.coefficients, drift: vec![Vector3::zeros(); field.drift.len()] };
     Ok(Solved {
         reactions: reactions(&solver.elements.integrator, &solver.supports, &uncentered, &balance.residual)?,
@@ -272,7 +287,7 @@ pub fn solve(model: &Model, space: &Space, quadrature: &Quadrature, coarse_degre
         free: solver.free,
         jumps: solver.supports.jumps,
         coarse,
-        seconds: solver.seconds,
+        seconds,
     })
 }
 

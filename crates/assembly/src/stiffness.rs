@@ -15,11 +15,10 @@ pub(crate) struct Stiffness {
     components: usize,
     /// The first unknowns, whose integrals with each other come from tables.
     tabulated: usize,
-    /// Those integrals, by the pairs of components.
-    blocks: [[Vec<f64>; 2]; 2],
+    affine: Option<Affine>,
     /// For each later unknown and each component of its flux, the integral with the gradient of each column.
     products: Vec<f64>,
-    /// For the same pairs, the entries xx, yx, xy and yy of the law's block times the weight, at each point.
+    /// For each pair of components, the entries xx, yx, xy and yy of the law's block times the weight, at each point.
     weighted: [[[Vec<f64>; 4]; 2]; 2],
     fluxes: Vec<f64>,
 }
@@ -32,30 +31,42 @@ pub(crate) struct Affine {
     pub jacobian: Matrix,
 }
 
-/// The pairs of components, on and below the diagonal if `lower`.
-fn pairs(components: usize, lower: bool) -> impl Iterator<Item = (usize, usize)> {
-    (0..components).flat_map(move |a| (0..if lower { a + 1 } else { components }).map(move |b| (a, b)))
+impl Affine {
+    /// The integrals of the polynomials with each other, into the first rows and columns of a matrix of size `n`.
+    fn fill<const C: usize>(&self, unknowns: &[Unknown], matrix: &mut [f64], n: usize) {
+        let (Self { basis, law, jacobian }, tables) = (self, Tables::of(self.basis));
+        let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
+        let mut blocks = [[Matrix::zeros(); C]; C];
+        for (a, b) in (0..C).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            let block = cofactors * law.block(a, b) * cofactors.transpose() / jacobian.determinant();
+            let block = if a == b { (block + block.transpose()) / 2.0 } else { block };
+            (blocks[a][b], blocks[b][a]) = (block, block.transpose());
+        }
+        let functions = &unknowns.as_chunks::<C>().0[..basis.size()];
+        for (j, column) in matrix.chunks_exact_mut(n).take(C * basis.size()).enumerate() {
+            for (a, blocks) in blocks.iter().enumerate() {
+                let integrals = tables.column(blocks[j % C] * functions[j / C][0].weights[0], j / C);
+                for ((entries, v), integral) in column.as_chunks_mut::<C>().0.iter_mut().zip(functions).zip(integrals) {
+                    entries[a] = v[0].weights[0] * integral;
+                }
+            }
+        }
+    }
 }
 
 impl Stiffness {
-    /// Starts a piece. On an affine one, this integrates the polynomials among themselves.
+    /// Starts a piece. On an affine one, tables give the integrals of the polynomials with each other.
     pub fn start(&mut self, local: &Local, components: usize, affine: Option<Affine>) {
         (self.components, self.tabulated) = (components, affine.map_or(0, |affine| components * affine.basis.size()));
         self.products.clear();
         self.products.resize((local.unknowns.len() - self.tabulated) * components * local.columns, 0.0);
-        let Some(Affine { basis, law, jacobian }) = affine else { return };
-        let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
-        for (a, b) in pairs(components, true) {
-            self.blocks[a][b].resize(basis.size().pow(2), 0.0);
-            let pulled_back = cofactors * law.block(a, b) * cofactors.transpose() / jacobian.determinant();
-            Tables::of(basis).combine(pulled_back, &mut self.blocks[a][b]);
-        }
+        self.affine = affine;
     }
 
     /// Adds a batch of points. There is one law, or one per point.
     pub fn add(&mut self, local: &Local, samples: &Samples, weights: &[f64], laws: &[Law]) {
         let (n, components) = (weights.len(), self.components);
-        for (a, b) in pairs(components, false) {
+        for (a, b) in (0..components).flat_map(|a| (0..components).map(move |b| (a, b))) {
             for (k, list) in self.weighted[a][b].iter_mut().enumerate() {
                 list.clear();
                 let uniform = laws[0].block(a, b)[k];
@@ -86,17 +97,12 @@ impl Stiffness {
     pub fn finish(&self, local: &Local, matrix: &mut Vec<f64>) {
         let (n, last) = (local.unknowns.len(), self.components - 1);
         matrix.resize(n * n, 0.0);
-        let (polynomials, others) = local.unknowns.split_at(self.tabulated);
-        let size = self.tabulated >> last;
-        for (j, u) in polynomials.iter().enumerate() {
-            for (i, v) in polynomials[..=j].iter().enumerate() {
-                let (high, low) = if i & last >= j & last { (i, j) } else { (j, i) };
-                let integral = self.blocks[high & last][low & last][(high >> last) + (low >> last) * size];
-                let entry = v.weights[i & last] * u.weights[j & last] * integral;
-                (matrix[j * n + i], matrix[i * n + j]) = (entry, entry);
-            }
+        match self.affine {
+            Some(affine) if last == 0 => affine.fill::<1>(&local.unknowns, matrix, n),
+            Some(affine) => affine.fill::<2>(&local.unknowns, matrix, n),
+            None => {}
         }
-        for (j, products) in (n - others.len()..n).zip(self.products.chunks_exact(self.components * local.columns)) {
+        for (j, products) in (self.tabulated..n).zip(self.products.chunks_exact(self.components * local.columns)) {
             for (i, v) in local.unknowns[..=j].iter().enumerate() {
                 let term = |a: usize| v.weights[a] * products[a * local.columns + usize::from(v.columns[a])];
                 let entry = if last == 0 { term(0) } else { term(0) + term(1) };

@@ -1,8 +1,7 @@
 //! The assembled matrix of the free unknowns, and solving with it.
 
-use crate::action::Action;
-use crate::condense::{Condenser, Eliminations, Layout};
-use crate::elements::Elements;
+use crate::condense::{Eliminations, Layout};
+use crate::elements::{Elements, Tools};
 use crate::pattern::{Lists, equations_by_piece, lower_triangle};
 use crate::supports::Supports;
 use crate::{Error, Result};
@@ -20,8 +19,6 @@ struct Run {
     packed: Vec<f64>,
     eliminations: Eliminations,
     residuals: Vec<(u32, f64)>,
-    condenser: Condenser,
-    action: Action,
 }
 
 /// What to assemble.
@@ -92,11 +89,11 @@ pub(crate) fn assemble(elements: &Elements, request: Request) -> Result<Assemble
     let layout = Layout { roles, supports, fixed, equations: &equations, shift, general_shift };
     let (mut residual, mut eliminations) = (vec![0.0; space.size()], Vec::new());
     elements.each(
-        |run: &mut Run, piece, element| {
+        |run: &mut Run, Tools { action, condenser }, piece, element| {
             run.pieces.push(piece as u32);
-            run.action.compute(space, piece, element, request.start);
-            run.residuals.extend(run.action.entries(element).filter(|entry| entry.1 != 0.0));
-            run.condenser.condense(element, &layout, &mut run.packed, &mut run.eliminations)
+            action.compute(space, piece, element, request.start);
+            run.residuals.extend(action.entries(element).filter(|entry| entry.1 != 0.0));
+            condenser.condense(element, &layout, &mut run.packed, &mut run.eliminations)
         },
         |runs| {
             owners

@@ -92,14 +92,19 @@ impl InnerProducts<'_> {
                 }
             }
         }
+        let done = steps * S::F64_LANES;
+        if done < self.left.length {
+            for (j, sums) in tile.iter_mut().enumerate() {
+                let right = simd.partial_load_f64s(&self.right.get(first_j + j)[done..]);
+                for (i, sum) in sums.iter_mut().enumerate() {
+                    *sum =
+                        simd.mul_add_e_f64s(simd.partial_load_f64s(&self.left.get(first_i + i)[done..]), right, *sum);
+                }
+            }
+        }
         for (j, tile) in tile.into_iter().enumerate() {
             for (sum, lanes) in self.sums[first_i + (first_j + j) * self.stride..][..I].iter_mut().zip(tile) {
                 *sum += simd.reduce_sum_f64s(lanes);
-            }
-        }
-        for k in steps * S::F64_LANES..self.left.length {
-            for (i, j) in (first_j..first_j + J).flat_map(|j| (first_i..first_i + I).map(move |i| (i, j))) {
-                self.sums[i + j * self.stride] += self.left.get(i)[k] * self.right.get(j)[k];
             }
         }
     }

@@ -166,7 +166,7 @@ impl WithSimd for SmallFront<'_> {
         square[..width * side].fill(0.0);
         factoriser.for_each_entry(front, |row, column, value| square[column * side + row] = value);
         Sum { children, panel: &mut Panel { first: 0, width, height: side, values: square } }.with_simd(simd);
-        small::eliminate(simd, square, side, front.pivots.len());
+        small::eliminate(simd, square, side, front.pivots.len(), width);
         if let Some(values) = square.get_mut(width * (side + 1)..) {
             Sum { children, panel: &mut Panel { first: width, width: side - width, height: side, values } }
                 .with_simd(simd);

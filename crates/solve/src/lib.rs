@@ -20,6 +20,7 @@ mod update;
 use buffer::Buffer;
 use graph::Graph;
 pub use memory::available_memory;
+pub use small::Square;
 use tree::{Front, Numbering};
 
 /// A symmetric matrix: its lower triangle and diagonal by columns, with the rows of each column sorted.

@@ -1,6 +1,6 @@
 //! Partial Cholesky factorisation of a front that fits in cache, where library calls would cost more than the work.
 
-use pulp::{Arch, Simd};
+use pulp::{Arch, Simd, WithSimd};
 
 /// Columns are eliminated this many at a time, and the side of the square is a multiple of it.
 pub const BLOCK: usize = 4;
@@ -16,16 +16,54 @@ pub fn instructions() -> Arch {
     }
 }
 
+/// A dense symmetric matrix whose first unknowns are to be eliminated. Its memory serves one matrix after another.
+#[derive(Default)]
+pub struct Square {
+    values: Vec<f64>,
+    size: usize,
+    side: usize,
+}
+
+impl Square {
+    /// Starts a matrix of this size. Every column must then be set.
+    pub fn start(&mut self, size: usize) {
+        (self.size, self.side) = (size, size.next_multiple_of(BLOCK));
+        self.values.clear();
+        self.values.resize(self.side * self.side, 0.0);
+    }
+
+    /// A column from its diagonal down.
+    #[inline]
+    pub fn column(&mut self, column: usize) -> &mut [f64] {
+        &mut self.values[column * self.side..][column..self.size]
+    }
+
+    /// Makes the first columns those of the Cholesky factor, and the rest the Schur complement. The error is a column
+    /// whose pivot is not positive.
+    pub fn eliminate(&mut self, pivots: usize) -> Result<(), usize> {
+        struct Elimination<'a>(&'a mut Square, usize);
+        impl WithSimd for Elimination<'_> {
+            type Output = ();
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                eliminate(simd, &mut self.0.values, self.0.side, self.1, self.0.side);
+            }
+        }
+        instructions().dispatch(Elimination(self, pivots));
+        (0..pivots).find(|&j| !self.column(j)[0].is_normal()).map_or(Ok(()), Err)
+    }
+}
+
 /// Replaces the first `pivots` columns of the lower triangle by those of the factor, and subtracts their products
-/// from the other columns of their last block. Later blocks are overwritten, as if they had been zero.
+/// from the other columns. Blocks from column `filled` on are overwritten, as if they had been zero.
 /// A pivot that is not positive leaves zero or NaN on the diagonal.
 #[inline(always)]
-pub fn eliminate<S: Simd>(simd: S, square: &mut [f64], side: usize, pivots: usize) {
+pub fn eliminate<S: Simd>(simd: S, square: &mut [f64], side: usize, pivots: usize, filled: usize) {
     assert!(BLOCK.is_multiple_of(S::F64_LANES), "the vectors must be those of `instructions`");
     for first in (0..side).step_by(BLOCK) {
         let (done, rest) = square.split_at_mut(first * side);
         let (done, block) = (&done[..first.min(pivots) * side], &mut rest[..BLOCK * side]);
-        let (columns, keep) = (S::as_mut_simd_f64s(block).0, first < pivots);
+        let (columns, keep) = (S::as_mut_simd_f64s(block).0, first < filled);
         let (mut row, vectors) = (first / S::F64_LANES, side / S::F64_LANES);
         // Three vectors at a time would not fit in the sixteen registers of AVX2.
         while row + 2 <= vectors {
@@ -35,7 +73,7 @@ pub fn eliminate<S: Simd>(simd: S, square: &mut [f64], side: usize, pivots: usiz
         if row < vectors {
             store(simd, columns, row, keep, products::<S, 1>(simd, done, side, first, row));
         }
-        if keep {
+        if first < pivots {
             factorise_block(simd, block, side, first, pivots - first);
         }
     }

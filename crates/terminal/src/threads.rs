@@ -4,7 +4,7 @@ use crate::flags::whole;
 use pufem_analysis::{Error, Result};
 
 /// The `--threads` flag.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Threads {
     /// Number of threads [default: all cores]
     #[arg(long, global = true, value_name = "N", display_order = 900)]

@@ -26,6 +26,8 @@ use rayon::prelude::*;
 /// The points along a ray from the apex, for the first field and for any other. The difference shows their error.
 const RAY_POINTS: [usize; 2] = [14, 10];
 
+thread_local!(static SAMPLER: std::cell::RefCell<Sampler> = Default::default());
+
 /// The intensities of a site's reported modes in each field; none if no weight fits around the apex.
 pub(crate) fn intensities(
     model: &Model,
@@ -57,9 +59,12 @@ pub(crate) fn intensities(
     sampler.at(space, first.cell(), &[space.domain().pieces().cells()[first.cell()].shape().corner(first.index())]);
     let level = |field: &Field| field.states(model, space, &sampler)[0].value;
     let fields: Vec<(&Field, Point)> = fields.iter().map(|&field| (field, level(field))).collect();
-    let work = Work { model, space, reach, laws, duals, rays, graded, tolerance: 0.1 * tolerance };
-    let terms =
-        reach.pieces().par_iter().map_init(Sampler::default, |sampler, &piece| work.piece(piece, &fields, sampler));
+    let work = Work { model, space, reach, laws, duals, rays, graded, tolerance };
+    let terms = reach
+        .pieces()
+        .par_iter()
+        .with_max_len(1)
+        .map(|&piece| SAMPLER.with_borrow_mut(|sampler| work.piece(piece, &fields, sampler)));
     let mut sums = vec![vec![0.0; work.duals.len()]; fields.len()];
     for terms in terms.collect::<Vec<_>>() {
         sums.iter_mut().flatten().zip(terms?.iter().flatten()).for_each(|(sum, term)| *sum += term);
