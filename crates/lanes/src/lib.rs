@@ -6,8 +6,11 @@ pub mod elementary;
 mod lanes;
 mod products;
 
-pub use lanes::{Lanes, WIDTH};
+pub use lanes::Lanes;
 pub use products::{Columns, add_combination, add_inner_products, dot};
+
+/// The numbers on a cache line, and in the widest vector.
+const LINE: usize = 8;
 
 /// The number of points in a [`Row`].
 pub const ROW: usize = 16;
@@ -54,8 +57,8 @@ pub fn store<const N: usize>(out: &mut [f64], values: [f64; N]) {
 /// Grows a buffer until it has room for `length` numbers from the start of a cache line, and returns that start.
 /// A vector that straddles two lines takes twice as long to load.
 pub fn reserve_aligned(buffer: &mut Vec<f64>, length: usize) -> usize {
-    if buffer.len() < length + WIDTH {
-        buffer.resize(length + WIDTH, 0.0);
+    if buffer.len() < length + LINE {
+        buffer.resize(length + LINE, 0.0);
     }
-    buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % WIDTH
+    buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE
 }

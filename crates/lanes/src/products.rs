@@ -131,7 +131,7 @@ pub fn add_combination(sum: &mut [f64], columns: Columns, factors: &[f64]) {
         #[inline(always)]
         || {
             let done = add_blocks::<BLOCK>(sum, 0, columns, factors);
-            let done = add_blocks::<{ crate::WIDTH }>(sum, done, columns, factors);
+            let done = add_blocks::<{ crate::LINE }>(sum, done, columns, factors);
             add_blocks::<1>(sum, done, columns, factors);
         },
     );

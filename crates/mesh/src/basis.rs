@@ -1,8 +1,7 @@
 //! Hierarchical shape functions on the reference triangle and the unit square.
 
+use crate::tabulate::Tabulation;
 use crate::{Interpolation, Point, Shape};
-use pufem_lanes::{Lanes, WIDTH, store, vectorized, window};
-use std::array::from_fn;
 use std::sync::OnceLock;
 
 /// The highest polynomial order.
@@ -28,37 +27,23 @@ pub struct Basis {
     family: Family,
     order: usize,
     /// The two one-dimensional degrees of each interior function.
-    interior: Vec<[usize; 2]>,
+    pub(crate) interior: Vec<[usize; 2]>,
     degrees: Vec<u8>,
     /// For each interior function of a triangle, a, b, c of P_j = (a z + b) P_(j-1) - c P_(j-2).
-    recurrence: Vec<[f64; 3]>,
+    pub(crate) recurrence: Vec<[f64; 3]>,
+    /// For degrees 2 and up, a, b of P_k = a x P_(k-1) - b P_(k-2), and the scales of L_k and of its derivative.
+    pub(crate) legendre: Vec<[f64; 4]>,
     interpolation: OnceLock<Interpolation>,
 }
 
-type Series = [Lanes; MAX_ORDER + 1];
-
-/// t^k L_k(x / t) and its derivatives by x and t, where L_k is the integrated Legendre polynomial.
-#[inline(always)]
-fn integrated_legendre(order: usize, x: Lanes, t: Lanes, [value, by_x, by_t]: &mut [Series; 3]) {
-    let (mut before, mut last) = (Lanes::all(1.0), x);
-    for k in 2..=order {
-        let (n, odd) = (k as f64, (2 * k - 1) as f64);
-        // Unit stiffness on [0, 1].
-        let scale = 0.5 * odd.sqrt();
-        let lowered = t * t * before;
-        let next = x * last * (odd / n) - lowered * ((n - 1.0) / n);
-        value[k] = (next - lowered) * (scale / odd);
-        by_x[k] = last * scale;
-        by_t[k] = t * before * -scale;
-        (before, last) = (last, next);
-    }
+/// The scales give L_k = (P_k - P_(k-2)) / (2 sqrt(2k - 1)) unit stiffness on [0, 1].
+fn legendre_step(k: usize) -> [f64; 4] {
+    let (n, odd) = (k as f64, (2 * k - 1) as f64);
+    [odd / n, (n - 1.0) / n, 0.5 * odd.sqrt() / odd, 0.5 * odd.sqrt()]
 }
 
-/// The recurrence of the Jacobi polynomial of degree `j` with the parameters (alpha, 1).
+/// The recurrence of the Jacobi polynomial of degree `j` > 0 with the parameters (alpha, 1).
 fn jacobi_step(j: usize, alpha: f64) -> [f64; 3] {
-    if j == 0 {
-        return [0.0, 1.0, 0.0];
-    }
     let n = j as f64;
     let s = 2.0 * n + alpha + 1.0;
     let divisor = 2.0 * n * (n + alpha + 1.0) * (s - 2.0);
@@ -100,7 +85,8 @@ impl Basis {
         let degrees = vec![1; shape.corners()].into_iter().chain(sides).chain(interior.iter().map(degree));
         let degrees = degrees.map(|d| d as u8).collect();
         let recurrence = interior.iter().map(|&[i, j]| jacobi_step(j, (2 * i - 1) as f64)).collect();
-        Self { shape, family, order, interior, degrees, recurrence, interpolation: OnceLock::new() }
+        let legendre = (2..=order).map(legendre_step).collect();
+        Self { shape, family, order, interior, degrees, recurrence, legendre, interpolation: OnceLock::new() }
     }
 
     /// The cell's shape.
@@ -154,113 +140,6 @@ impl Basis {
     /// As [`Self::table`], into `out`, which has room for all functions or for those of the boundary alone.
     /// `maps` holds the entries xx, xy, yx and yy of a matrix for each point, which then multiplies the gradients.
     pub fn tabulate(&self, points: &[Point], maps: Option<&[Vec<f64>; 4]>, out: &mut [f64]) {
-        let n = points.len();
-        let interior = out.len() > 3 * n * self.boundary_size();
-        vectorized(
-            #[inline(always)]
-            || {
-                // The last batch overlaps the one before it, so that only a very short list has a partial one.
-                for at in (0..n).step_by(WIDTH).map(|at| at.min(n.saturating_sub(WIDTH))) {
-                    let (batch, mut map) = (window::<_, WIDTH>(points, at), [1.0, 0.0, 0.0, 1.0].map(Lanes::all));
-                    if let Some([xx, xy, yx, yy]) = maps {
-                        map = [window(xx, at), window(xy, at), window(yx, at), window(yy, at)].map(Lanes);
-                    }
-                    let (x, y) = (Lanes(from_fn(|i| batch[i].x)), Lanes(from_fn(|i| batch[i].y)));
-                    let mut sink = Sink { out: &mut *out, at, stride: n, count: n.min(WIDTH), map };
-                    match self.shape {
-                        Shape::Triangle => self.triangle(x, y, interior, &mut sink),
-                        Shape::Quad => self.quad(x, y, interior, &mut sink),
-                    }
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn triangle(&self, x: Lanes, y: Lanes, interior: bool, sink: &mut Sink) {
-        let (zero, one) = (Lanes::all(0.0), Lanes::all(1.0));
-        let hats = [one - x - y, x, y];
-        let slopes = [[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
-        for (hat, slope) in hats.iter().zip(slopes) {
-            sink.push(*hat, Lanes::all(slope[0]), Lanes::all(slope[1]));
-        }
-        let mut series = [[zero; MAX_ORDER + 1]; 3];
-        let mut first_side = [[zero; 3]; MAX_ORDER + 1];
-        for (a, b) in [(0, 1), (1, 2), (2, 0)] {
-            integrated_legendre(self.order, hats[b] - hats[a], hats[a] + hats[b], &mut series);
-            let (sa, sb) = (slopes[a], slopes[b]);
-            for k in 2..=self.order {
-                let (value, by_x, by_t) = (series[0][k], series[1][k], series[2][k]);
-                let dx = by_x * (sb[0] - sa[0]) + by_t * (sb[0] + sa[0]);
-                let dy = by_x * (sb[1] - sa[1]) + by_t * (sb[1] + sa[1]);
-                sink.push(value, dx, dy);
-                if a == 0 {
-                    first_side[k] = [value, dx, dy];
-                }
-            }
-        }
-        if !interior {
-            return;
-        }
-        let z = y * 2.0 - 1.0;
-        let (mut last, mut before) = ([one, zero], [zero, zero]);
-        for (&[i, j], &[a, b, c]) in self.interior.iter().zip(&self.recurrence) {
-            if j == 0 {
-                (last, before) = ([one, zero], [zero, zero]);
-            }
-            let factor = z * a + b;
-            let jacobi = [factor * last[0] - before[0] * c, factor * last[1] + last[0] * (2.0 * a) - before[1] * c];
-            (before, last) = (last, jacobi);
-            let (bubble, slope) = (y * jacobi[0], jacobi[0] + y * jacobi[1]);
-            let [value, dx, dy] = first_side[i];
-            sink.push(value * bubble, dx * bubble, dy * bubble + value * slope);
-        }
-    }
-
-    #[inline(always)]
-    fn quad(&self, x: Lanes, y: Lanes, interior: bool, sink: &mut Sink) {
-        let one = Lanes::all(1.0);
-        let (left, low) = (one - x, one - y);
-        sink.push(left * low, low * -1.0, left * -1.0);
-        sink.push(x * low, low, x * -1.0);
-        sink.push(x * y, y, x);
-        sink.push(left * y, y * -1.0, left);
-        let (mut along, mut up) = ([[one; MAX_ORDER + 1]; 3], [[one; MAX_ORDER + 1]; 3]);
-        integrated_legendre(self.order, x * 2.0 - 1.0, one, &mut along);
-        integrated_legendre(self.order, y * 2.0 - 1.0, one, &mut up);
-        for (side, (blend, slope)) in [(low, -1.0), (x, 1.0), (y, 1.0), (left, -1.0)].into_iter().enumerate() {
-            let series = if side % 2 == 0 { &along } else { &up };
-            for (k, (value, by_x)) in series[0].iter().zip(&series[1]).enumerate().take(self.order + 1).skip(2) {
-                let sign = if side >= 2 && k % 2 == 1 { -1.0 } else { 1.0 };
-                let (tangential, normal) = (*by_x * blend * (2.0 * sign), *value * (slope * sign));
-                let (dx, dy) = if side % 2 == 0 { (tangential, normal) } else { (normal, tangential) };
-                sink.push(*value * blend * sign, dx, dy);
-            }
-        }
-        if interior {
-            for &[i, j] in &self.interior {
-                sink.push(along[0][i] * up[0][j], along[1][i] * up[0][j] * 2.0, along[0][i] * up[1][j] * 2.0);
-            }
-        }
-    }
-}
-
-/// Writes one batch of points into a table, function after function.
-struct Sink<'a> {
-    out: &'a mut [f64],
-    at: usize,
-    stride: usize,
-    count: usize,
-    map: [Lanes; 4],
-}
-
-impl Sink<'_> {
-    #[inline(always)]
-    fn push(&mut self, value: Lanes, dx: Lanes, dy: Lanes) {
-        let [xx, xy, yx, yy] = self.map;
-        for lanes in [value, xx * dx + xy * dy, yx * dx + yy * dy] {
-            store(&mut self.out[self.at..self.at + self.count], lanes.0);
-            self.at += self.stride;
-        }
+        pulp::Arch::new().dispatch(Tabulation { basis: self, points, maps, out });
     }
 }

@@ -16,6 +16,7 @@ mod mesh;
 mod refine;
 mod sets;
 mod shape;
+mod tabulate;
 
 pub use basis::{Basis, Family, MAX_ORDER};
 pub use curve::{Curve, NodalLayout, arc_bulge};
