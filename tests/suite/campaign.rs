@@ -190,6 +190,7 @@ fn true_error(report: &Report, truth: &Report, largest: f64, apex: [f64; 2]) -> 
         let same = report.corners.iter().find(|c| c.at == exact.at && (c.angle - exact.angle).abs() < 1e-6).unwrap();
         errors.push(gap(&leading(same), &leading(exact)) / strongest);
     }
+    assert!(errors.iter().all(|error| error.is_finite()), "{errors:?}");
     errors.into_iter().fold(0.0, f64::max)
 }
 
@@ -225,7 +226,8 @@ fn run(seed: u64) -> (bool, Option<f64>) {
     }
     let known = truth.error_estimate.unwrap() <= estimate.max(error / 10.0);
     println!(
-        "seed {seed}: tolerance {tolerance:.0e}, estimate {estimate:.1e}, error {error:.1e} (known to {:.0e}), {} unknowns, {:.2} s {}",
+        "seed {seed}: tolerance {tolerance:.0e}, estimate {estimate:.1e}, error {error:.1e} (known to {:.0e}), {} \
+         unknowns, {:.2} s {}",
         truth.error_estimate.unwrap(),
         report.dofs,
         report.seconds.total,

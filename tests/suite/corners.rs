@@ -35,8 +35,8 @@ fn an_interface_crack_has_its_complex_exponent_and_intensity() {
             (a * f64::hypot(k1, k2) / (2.0 * shear[material]), format!("({} + {epsilon}*log(r))", f64::atan2(k2, k1)));
         let (modulus, lag, grow) = (epsilon.hypot(0.5), epsilon.atan2(0.5), format!("exp({epsilon}*theta)"));
         format!(
-            "{size}*sqrt(r) * ({}*{grow}*{part}(theta/2 - {phase} + {lag}) - {}/{grow}*{part}(-theta/2 - {phase} + {lag}) \
-             - 2*{damp}*{grow}*sin(theta)*{part}(pi/2 + theta/2 + {phase}))",
+            "{size}*sqrt(r) * ({}*{grow}*{part}(theta/2 - {phase} + {lag}) - {}/{grow}*{part}(-theta/2 - {phase} + \
+             {lag}) - 2*{damp}*{grow}*sin(theta)*{part}(pi/2 + theta/2 + {phase}))",
             kolosov[material] * damp / modulus,
             1.0 / (damp * modulus),
         )
@@ -63,8 +63,8 @@ fn an_interface_crack_has_its_complex_exponent_and_intensity() {
 fn a_checkerboard_with_a_tiny_exponent_is_solved() {
     let t = "mod(theta, 2*pi)";
     let exact = format!(
-        "r^tau * if(y >= 0, if(x > 0, cos((pi/2 - s)*tau) * cos(({t} - pi/4)*tau), cos(pi/4*tau) * cos(({t} - pi + s)*tau)), \
-         if(x < 0, cos(s*tau) * cos(({t} - 5*pi/4)*tau), cos(pi/4*tau) * cos(({t} - 3*pi/2 - s)*tau)))"
+        "r^tau * if(y >= 0, if(x > 0, cos((pi/2 - s)*tau) * cos(({t} - pi/4)*tau), cos(pi/4*tau) * cos(({t} - pi + \
+         s)*tau)), if(x < 0, cos(s*tau) * cos(({t} - 5*pi/4)*tau), cos(pi/4*tau) * cos(({t} - 3*pi/2 - s)*tau)))"
     );
     let stiff = json!({"conductivity": "1/tan(pi*tau/4)^2"});
     let report = solve(json!({

@@ -1,6 +1,6 @@
 //! Cracks, against closed forms, independent references, and the same crack on a mesh that follows it.
 
-use crate::support::{assert_bad_input, assert_close, json as run_json, solve, with};
+use crate::support::{assert_bad_input, assert_close, json as run_json, solve, warns, with};
 use pufem_analysis::Report;
 use serde_json::{Value, json};
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
@@ -32,10 +32,6 @@ fn fitted(problem: &Value) -> Report {
 
 fn factors(report: &Report) -> Vec<f64> {
     report.tips.iter().flat_map(|tip| [tip.k1, tip.k2, tip.t_stress]).collect()
-}
-
-fn warns(report: &Report, words: &str) -> bool {
-    report.warnings.iter().any(|warning| warning.contains(words))
 }
 
 /// Williams's field with K1 = 1, K2 = 0.5 and T = 0.3, held on the edges of a square. The crack's mouth is held too.

@@ -1,6 +1,6 @@
 //! Regularised joints against closed forms.
 
-use crate::support::{assert_bad_input, assert_close, pufem, solve, with};
+use crate::support::{assert_bad_input, assert_close, pufem, solve, warns, with};
 use pufem::Kernel;
 use pufem_analysis::Report;
 use serde_json::{Value, json};
@@ -40,10 +40,6 @@ fn assert_uniform(problem: Value, flux: f64, tolerance: f64) -> Report {
     report
 }
 
-fn has_warning(report: &Report, words: &str) -> bool {
-    report.warnings.iter().any(|warning| warning.contains(words))
-}
-
 fn butt_joint(degrees: f64, mut joint: Value, discretization: Value) -> Value {
     let lean = 0.2 / degrees.to_radians().tan();
     joint["path"] = json!([[1.0 - lean, 0], [1.0 + lean, 0.4]]);
@@ -80,7 +76,7 @@ fn other_rules_are_worse_and_say_so() {
     let error = |quadrature: Value| {
         let joint = with(&joint(Value::Null, 1e-4, 0.021, "laplace"), json!({"quadrature": quadrature}));
         let report = solve(butt_joint(60.0, joint, json!({"order": 1, "cell": "quad", "divisions": [31, 2]})));
-        assert!(has_warning(&report, "joints[0].quadrature"));
+        assert!(warns(&report, "joints[0].quadrature"));
         (report.probes[1].stress.unwrap()[0] - 1.0).abs()
     };
     let (gauss, adaptive) = (error(json!({"gauss": 8})), error(json!("adaptive")));
@@ -215,7 +211,7 @@ fn held_edges_stay_exact_where_a_joint_meets_them() {
     let clamped = solve(with(&problem, boundary(json!({"on": side(2), "value": [0, 0]}))));
     assert!(clamped.probes[1].value.as_slice().iter().all(|u| u.abs() < 1e-12), "{:?}", clamped.probes);
     let step = json!({"on": side(2), "value": ["if(0.8 * x + 0.6 * y > 0.1, 1, 0)", 0]});
-    assert!(has_warning(&solve(with(&problem, boundary(step))), "changes too fast"));
+    assert!(warns(&solve(with(&problem, boundary(step))), "changes too fast"));
 }
 
 #[test]
@@ -225,7 +221,7 @@ fn a_soft_joint_that_ends_inside_is_a_slit() {
     let (soft, slit) =
         (solve(problem.clone()), solve(with(&problem, json!({"joints": [], "cracks": [{"path": path}]}))));
     assert_close(&[soft.energy], &[slit.energy], 5e-4);
-    assert!(has_warning(&soft, "ends inside the body"));
+    assert!(warns(&soft, "ends inside the body"));
 }
 
 #[test]
@@ -250,7 +246,7 @@ fn a_band_over_a_singular_corner_is_integrated_and_named() {
     let problem =
         uniform_flow(&SQUARE, json!([joint(json!([[0.12, 1], [0.12, -1]]), 1.0, 0.05, "hat")]), json!({"order": 2}));
     let report = assert_uniform(with(&problem, json!({"cracks": [{"path": [[-0.6, 0], [0.1, 0]]}]})), 1.0, 1e-7);
-    assert!(has_warning(&report, "(0.1, 0) lies in a joint's band"), "{:?}", report.warnings);
+    assert!(warns(&report, "(0.1, 0) lies in a joint's band"), "{:?}", report.warnings);
 }
 
 #[test]
@@ -264,7 +260,7 @@ fn a_joint_takes_the_modulus_of_each_region() {
     let report = solve(problem(json!([[0.2, 1], [0.2, -1]])));
     assert_close(report.reactions[1].value.as_slice(), &[5.0], 1e-9);
     assert_close(&[0, 19].map(|k| report.joints[0].stations[k].traction.as_slice()[0]), &[4.0, 1.0], 1e-8);
-    assert!(has_warning(&solve(problem(json!([[-1, 0], [1, 0]]))), "between two materials"));
+    assert!(warns(&solve(problem(json!([[-1, 0], [1, 0]]))), "between two materials"));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Solving on mesh files: rates, patch tests, groups, facets and loose parts.
 
 use crate::grids::{Cells, Grid, MeshFile, ring, wavy};
-use crate::solve::{assert_error_below, heat, lined_ring, reactions, solid, values, warns};
-use crate::support::{assert_bad_input, assert_close, solve, with};
+use crate::solve::{assert_error_below, heat, lined_ring, reactions, solid, values};
+use crate::support::{assert_bad_input, assert_close, solve, warns, with};
 use serde_json::{Value, json};
 use std::f64::consts::{FRAC_PI_2, TAU};
 

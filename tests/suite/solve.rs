@@ -1,6 +1,6 @@
 //! Conditions, reactions, free bodies and invariance, against closed forms.
 
-use crate::support::{assert_close, solve, with};
+use crate::support::{assert_close, solve, warns, with};
 use pufem_analysis::Report;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
@@ -51,10 +51,6 @@ pub fn reactions(report: &Report) -> Vec<f64> {
 
 pub fn values(report: &Report) -> Vec<f64> {
     report.probes.iter().flat_map(|probe| probe.value.as_slice()).copied().collect()
-}
-
-pub fn warns(report: &Report, words: &str) -> bool {
-    report.warnings.iter().any(|warning| warning.contains(words))
 }
 
 #[test]
@@ -257,11 +253,36 @@ fn threads_do_not_change_a_bit() {
     let rest = json!({"boundary": boundary, "source": [0, "-x"], "probes": [[2, 1]], "exact": ["x", "y"],
         "discretization": {"order": 3, "size": 0.06}});
     let problem = solid(json!({"outline": BRACKET}), rest);
-    let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        with(&json!(pool.install(|| solve(problem.clone()))), json!({"seconds": null}))
-    });
-    assert_eq!(one, three);
+    for problem in [with(&problem, json!({"discretization": {}, "tolerance": 1e-7})), problem] {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            with(&json!(pool.install(|| solve(problem.clone()))), json!({"seconds": null}))
+        });
+        assert_eq!(one, three);
+    }
+}
+
+/// A material that is written as a formula of the position is integrated without tables.
+#[test]
+fn tables_agree_with_sampling_even_where_modes_are_all_but_polynomials() {
+    let boundary = json!([{"on": {"segment": [[0, 0], [2, 0]]}, "value": 0}]);
+    for (dent, tolerance) in [(0.5, 1e-9), (1e-3, 1e-3), (1e-5, 1e-3), (1e-5, 1e-9)] {
+        let geometry = json!({"outline": [[0, 0], [2, 0], [2.0 + dent, 1], [1, 1.0 - dent], [0, 1]]});
+        let settings = json!({"tolerance": tolerance, "discretization": {"order": 8}});
+        let conductor = |k: &str| {
+            heat(geometry.clone(), json!({"material": {"conductivity": k}, "source": 1, "boundary": boundary}))
+        };
+        let elastic = |young: &str| {
+            let mut problem = with(&conductor(young), json!({"physics": "plane_stress", "source": [1, 2]}));
+            problem["boundary"][0]["value"] = json!([0, 0]);
+            with(&problem, json!({"material": {"young": young, "poisson": 0.3}}))
+        };
+        for problem in [&conductor as &dyn Fn(&str) -> Value, &elastic] {
+            let [tabulated, sampled] = ["2", "if(x > -9, 2, 1)"].map(|k| solve(with(&problem(k), settings.clone())));
+            assert!(tabulated.converged && tabulated.warnings.is_empty(), "{tabulated:?}");
+            assert_close(&[tabulated.energy], &[sampled.energy], 1e-2 * tolerance);
+        }
+    }
 }
 
 #[test]

@@ -68,6 +68,11 @@ pub fn assert_bad_input(problem: Value, words: &[&str]) {
     }
 }
 
+/// Whether a warning has these words.
+pub fn warns(report: &Report, words: &str) -> bool {
+    report.warnings.iter().any(|warning| warning.contains(words))
+}
+
 /// A problem with these top-level keys set.
 pub fn with(problem: &Value, changes: Value) -> Value {
     let mut changed = problem.clone();

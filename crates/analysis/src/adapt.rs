@@ -1,8 +1,9 @@
 //! What to change after a solve that missed its tolerance: the order, and the size of the cells where the error is.
 
 use crate::body::{Body, Source};
-use crate::estimate::{Estimate, ORDER_GAP, Unbounded};
+use crate::estimate::{Estimate, ORDER_GAP};
 use crate::stage::{Focus, SMALLEST_CELL, Stage};
+use crate::unbounded::Unbounded;
 use pufem_mesh::{MAX_ORDER, Mesh};
 use std::sync::Arc;
 
@@ -12,8 +13,7 @@ const COMFORTABLE: f64 = 150_000.0;
 const GAIN_PER_ORDER: f64 = 8.0;
 
 fn unknowns(body: &Body, mesh: &Mesh, order: usize) -> f64 {
-    let triangles: usize = mesh.cells().iter().map(|cell| cell.vertices().len() - 2).sum();
-    (triangles * order * order * body.model.components()) as f64 / 2.0
+    (mesh.triangle_count() * order * order * body.model.components()) as f64 / 2.0
 }
 
 /// The order that usually reaches a tolerance on a coarse mesh; less on a fine one.
@@ -97,7 +97,7 @@ impl Attempt<'_> {
         // A mesh that the user chose is split only when the order can rise no more, or a corner has no enrichment.
         let patient = keeps_mesh && order > stage.order;
 
-        let diameter = |piece: usize| domain.cells().geometry(domain.host(piece)).diameter();
+        let diameter = |piece: usize| domain.host_geometry(piece).diameter();
         let rate = (2.0 * (order - ORDER_GAP) as f64 / (1.0 + 0.3 * self.setbacks as f64)).max(2.0);
         let shrink = |surplus: f64, rate: f64, most: f64| surplus.powf(-1.0 / rate).clamp(most, 0.9);
         let mut sizes = vec![f64::INFINITY; stage.mesh.cells().len()];

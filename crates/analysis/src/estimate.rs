@@ -5,6 +5,7 @@
 
 use crate::corners::{Site, intensities};
 use crate::stage::Stage;
+use crate::unbounded::Unbounded;
 use crate::{Result, probes};
 use pufem_assembly::{Coarse, Field, Model, Quadrature, Sampler, Solved};
 use pufem_input::Condition;
@@ -32,55 +33,6 @@ pub(crate) struct Estimate {
     pub sites: Vec<f64>,
     /// For each site, its intensities, if they were needed.
     pub intensities: Vec<Option<Vec<f64>>>,
-}
-
-/// Points where the energy is infinite, so that the tolerance cannot cover it.
-#[derive(Default)]
-pub(crate) struct Unbounded {
-    pub points: Vec<Point>,
-    /// A point support carries load, so the values themselves grow like log h.
-    pub values: bool,
-    pub warnings: Vec<String>,
-}
-
-impl Unbounded {
-    /// The largest cell at one of the points.
-    pub fn cell_size(stage: &Stage, at: Point) -> f64 {
-        let domain = stage.space.domain();
-        let touching = (0..domain.piece_count()).filter(|&p| domain.pieces().geometry(p).corners().contains(&at));
-        touching.map(|piece| domain.cells().geometry(domain.host(piece)).diameter()).fold(0.0, f64::max)
-    }
-
-    pub fn find(model: &Model, stage: &Stage, solved: &Solved) -> Self {
-        let mut found = Self { points: solved.jumps.clone(), ..Self::default() };
-        if let Some(&at) = solved.jumps.first() {
-            found.warnings.push(format!(
-                "the prescribed values jump at {}, so the true energy and reactions are infinite; make the values agree \
-                 there, or leave a gap between them",
-                model.describe(at)
-            ));
-        }
-        let (domain, mut reported) = (stage.space.domain(), None);
-        for &(at, entry) in &model.points {
-            let is_support = matches!(model.problem.boundary[entry].condition, Condition::Value(_));
-            let stiffness = model.law(domain.pieces().cells()[0].region, at).map_or(1.0, |law| law.stiffness());
-            // The force stores about force^2 / stiffness of energy in each decade of r.
-            let matters = solved.reactions[entry].norm_squared() > 1e-10 * stiffness * solved.energy.abs();
-            if !is_support || (matters && solved.energy.abs() > 1e3 * solved.round_off) {
-                found.points.push(at);
-                found.values |= is_support;
-                if reported.replace(entry) != Some(entry) {
-                    let effect = if is_support { "every value depends" } else { "the value there depends" };
-                    found.warnings.push(format!(
-                        "boundary[{entry}]: a load passes through the single point {}, so the true energy is infinite \
-                         and {effect} on the mesh; spread it over a short segment",
-                        model.describe(at)
-                    ));
-                }
-            }
-        }
-        found
-    }
 }
 
 /// The field at a piece's corners, the middles of its sides, its centre and the given points.
@@ -179,7 +131,7 @@ impl Estimate {
         indicators.iter_mut().zip(&loads).for_each(|(indicator, load)| *indicator += load * largest);
 
         // A rigid motion has no energy to be relative to.
-        let stiffness = model.law(mesh.cells()[0].region, mesh.geometry(0).center())?.stiffness();
+        let stiffness = model.typical_stiffness(mesh)?;
         let is_rigid = solved.energy.abs() <= 1e-22 * stiffness * largest * largest;
         let relative = |energy: f64| if is_rigid { 0.0 } else { energy / solved.energy.abs() };
         let floor = relative(4.0 * solved.round_off + solved.unsettled)

@@ -6,20 +6,13 @@ use crate::stage::{Focus, SMALLEST_CELL, Stage};
 use crate::{Joint, Result, Station, Value};
 use pufem_assembly::{Field, Model, Quadrature, Sampler};
 use pufem_enrich::{BandRule, Course, JointEnrichment, Kernel, Misplaced, Profile, Space};
-use pufem_input::{JointQuadrature, Method};
-use pufem_mesh::{Domain, Locator, Point, SNAP, distance_to_segment};
+use pufem_input::JointQuadrature;
+use pufem_mesh::{Domain, Locator, Point, SNAP, distance_to_segment, gap};
 
 /// A path has about this many stations, and each of its segments at least one.
 const STATIONS: f64 = 20.0;
 /// The thinnest band, as a fraction of the body: distances across it still have seven digits.
 const THINNEST: f64 = 1e-9;
-
-fn crosses([a, b]: [Point; 2], [c, d]: [Point; 2], slack: f64) -> bool {
-    let parts = |[a, b]: [Point; 2], [c, d]: [Point; 2]| (b - a).perp(&(c - a)) * (b - a).perp(&(d - a)) < 0.0;
-    let gaps =
-        [(a, c, d), (b, c, d), (c, a, b), (d, a, b)].map(|(point, from, to)| distance_to_segment(point, from, to));
-    (parts([a, b], [c, d]) && parts([c, d], [a, b])) || gaps.iter().any(|&gap| gap <= slack)
-}
 
 /// Joint `k`, checked.
 fn joint(model: &Model, k: usize) -> Result<pufem_enrich::Joint> {
@@ -38,8 +31,8 @@ fn joint(model: &Model, k: usize) -> Result<pufem_enrich::Joint> {
     let (profile, least) = (Profile::new(kernel, given.width, given.cutoff), THINNEST * model.size);
     if given.width.min(profile.reach) < least || given.width > 1e3 * model.size || profile.reach < 1e-3 * given.width {
         refuse!(
-            "joints[{k}]: the width, and the width times the cutoff, must lie between {least:.1e} and {:.1e} in a body of \
-             this size, with a cutoff of 0.001 or more; check the units",
+            "joints[{k}]: the width, and the width times the cutoff, must lie between {least:.1e} and {:.1e} in a \
+             body of this size, with a cutoff of 0.001 or more; check the units",
             1e3 * model.size
         );
     }
@@ -58,12 +51,13 @@ fn joint(model: &Model, k: usize) -> Result<pufem_enrich::Joint> {
             let [first, second] = [i, j].map(|n| (path[n + 1] - path[n]).normalize());
             (first + second).norm() < 1e-6
         } else {
-            crosses(segment(i), segment(j), 0.5 * SNAP * model.size)
+            gap(segment(i), segment(j)) <= 0.5 * SNAP * model.size
         };
         if meets {
             let place = model.describe(path[j]);
             refuse!(
-                "joints[{k}].path: the segment from {place} meets an earlier one; give paths that cross as separate joints"
+                "joints[{k}].path: the segment from {place} meets an earlier one; give paths that cross as separate \
+                 joints"
             );
         }
     }
@@ -75,17 +69,14 @@ pub(crate) fn courses(model: &Model, domain: &Domain) -> Result<Vec<Course>> {
     if model.problem.joints.is_empty() {
         return Ok(Vec::new());
     }
-    if model.problem.discretization.method != Method::Fem {
-        refuse!("joints: they need the method \"fem\"; remove \"method\" from \"discretization\"");
-    }
     let locator = Locator::new(domain.pieces());
     let course = |k: usize| match Course::new(&joint(model, k)?, domain.pieces(), &locator, model.size) {
         Ok(course) => Ok(course),
         Err(Misplaced::Outside) => refuse!("joints[{k}]: it lies outside the body; move its path"),
         Err(Misplaced::Reenters(end)) => refuse!(
             "joints[{k}]: the path leaves the body at {}, but its band goes on to meet the body again straight ahead; \
-             lengthen the path past it, or narrow the band by \"width\" or \"cutoff\". If the path runs on along a free \
-             surface, as in a lap joint, draw the layer as a region instead",
+             lengthen the path past it, or narrow the band by \"width\" or \"cutoff\". If the path runs on along a \
+             free surface, as in a lap joint, draw the layer as a region instead",
             model.describe(end)
         ),
     };
@@ -99,8 +90,8 @@ pub(crate) fn courses(model: &Model, domain: &Domain) -> Result<Vec<Course>> {
         };
         if let Some(other) = (0..courses.len()).find(|&other| other != k && is_on(&model.problem.joints[other])) {
             refuse!(
-                "joints[{k}]: it ends on joints[{other}] at {}, and such a junction is not supported; join the two into \
-                 one path, or let them cross",
+                "joints[{k}]: it ends on joints[{other}] at {}, and such a junction is not supported; join the two \
+                 into one path, or let them cross",
                 model.describe(end)
             );
         }
@@ -137,8 +128,7 @@ pub(crate) fn make_room(model: &Model, courses: &[Course], domain: &Domain, site
 /// Adds the joints' functions to a space of polynomials.
 pub(crate) fn enrich(model: &Model, space: &mut Space, courses: Vec<Course>) -> Result<()> {
     if !courses.is_empty() {
-        let mesh = space.domain().pieces();
-        let stiffness = model.law(mesh.cells()[0].region, mesh.geometry(0).center())?.stiffness();
+        let stiffness = model.typical_stiffness(space.domain().pieces())?;
         space.add(JointEnrichment::new(space, courses, stiffness));
     }
     Ok(())
@@ -163,16 +153,16 @@ fn stations(model: &Model, space: &Space, field: &Field, locator: &Locator, k: u
         for distance in (0..count as usize).map(|i| from + (to - from) * (i as f64 + 0.5) / count) {
             let at = pair[0] + along * distance;
             let found = locator.find(at, SNAP * model.size);
-            let region = |cell: usize| mesh.cells()[cell].region;
-            let Some(first) = found.first().map(|found| region(found.cell)) else { continue };
-            on_interface.push(found.iter().any(|found| region(found.cell) != first));
+            let Some(first) = found.first().map(|found| mesh.region(found.cell)) else { continue };
+            on_interface.push(found.iter().any(|found| mesh.region(found.cell) != first));
             let (mut opening, mut traction) = (Point::zeros(), Point::zeros());
             for here in &found {
                 sampler.at(space, here.cell, &[here.reference]);
                 let jump = field.layer(space, &sampler, k)[0].value / found.len() as f64;
                 opening += jump;
-                traction +=
-                    model.law(region(here.cell), at)?.flux(&(jump * normal.transpose())) * normal * joint.stiffness;
+                traction += model.law(mesh.region(here.cell), at)?.flux(&(jump * normal.transpose()))
+                    * normal
+                    * joint.stiffness;
             }
             let value = |v: Point| match model.components() {
                 1 => Value::Scalar(v.x),
@@ -217,8 +207,8 @@ pub(crate) fn read(model: &Model, stage: &Stage, field: &Field, warnings: &mut V
         results.push(Joint { stations });
         warnings.extend(course.inner_ends.iter().map(|&end| {
             format!(
-                "joints[{k}]: it ends inside the body at {}; the place where it closes is uncertain by about its width, \
-                 which no tolerance covers",
+                "joints[{k}]: it ends inside the body at {}; the place where it closes is uncertain by about its \
+                 width, which no tolerance covers",
                 model.describe(end)
             )
         }));
@@ -236,8 +226,8 @@ pub(crate) fn read(model: &Model, stage: &Stage, field: &Field, warnings: &mut V
     }
     warnings.extend(missed_value(model, &stage.space, field, joints)?.map(|at| {
         format!(
-            "the prescribed value near {} changes too fast for the mesh, where a joint meets that edge; refine the mesh \
-             there, or apply a load instead",
+            "the prescribed value near {} changes too fast for the mesh, where a joint meets that edge; refine the \
+             mesh there, or apply a load instead",
             model.describe(at)
         )
     }));

@@ -12,11 +12,14 @@ mod growth;
 mod joints;
 pub mod lshape;
 mod norms;
+mod plan;
 mod probes;
 mod report;
 mod results;
 mod run;
 mod stage;
+mod stopwatch;
+mod unbounded;
 mod view;
 
 pub use body::{GroupSummary, MeshSummary, Meshed};

@@ -3,8 +3,9 @@
 
 use crate::body::{Body, Meshed, Source, check_size};
 use crate::error::refuse;
-use crate::run::{QUADRATURE_TOLERANCE, Stopwatch};
+use crate::plan::QUADRATURE_TOLERANCE;
 use crate::stage::{Stage, polynomials};
+use crate::stopwatch::Stopwatch;
 use crate::{Error, Report, Result, Solution, corners};
 use pufem_assembly::Quadrature;
 use pufem_enrich::{NodalEnrichment, Reach, Space};
@@ -121,8 +122,7 @@ impl Settings {
         if self.beta.is_some() || self.points.is_some() {
             // With beta = 3 every product is a polynomial along the rays, of degree 12 p - 1 at most.
             let points = self.points.unwrap_or((6 * self.order).max(10));
-            let radial = pufem_quad::duffy_radial(self.beta.unwrap_or(3.0), points);
-            quadrature.radial = Some(radial.map_err(|error| Error::Input(error.to_string()))?);
+            quadrature.radial = Some(pufem_quad::duffy_radial(self.beta.unwrap_or(3.0), points)?);
             quadrature.angular = Some(points);
         }
         Ok(quadrature)

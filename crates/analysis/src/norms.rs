@@ -42,7 +42,7 @@ fn integrate(model: &Model, stage: &Stage, solved: &Solved, drifts: &[Vector3<f6
         demands.singular.extend(&singular);
         quadrature.piece(domain, piece, &demands, &mut sampler.points);
         sampler.sample(space, piece);
-        let (mut sums, region) = (Sums::default(), domain.pieces().cells()[piece].region);
+        let (mut sums, region) = (Sums::default(), domain.pieces().region(piece));
         for (i, state) in solved.field.states(model, space, sampler).iter().enumerate() {
             let (at, weight) = (sampler.points.position(i), sampler.points.weights[i]);
             if sampler.points.is_lost_in_rounding(i, model.origin) {

@@ -53,14 +53,13 @@ pub(crate) fn read(model: &Model, stage: &Stage, field: &Field, warnings: &mut V
     let (mesh, mut sampler) = (stage.space.domain().pieces(), Sampler::default());
     let mut probes = Vec::new();
     for (k, (found, &at)) in locate(model, stage)?.iter().zip(&model.problem.probes).enumerate() {
-        let (at, region) = (Point::from(at), mesh.cells()[found[0].cell].region);
+        let (at, region) = (Point::from(at), mesh.region(found[0].cell));
         // The pieces that can be reached from the first without crossing a crack or an interface.
         let mut group = vec![found[0]];
         for next in 0..found.len() {
             let Some(cell) = group.get(next).map(|found| found.cell) else { break };
             for neighbour in mesh.sides_of(cell).filter_map(|side| mesh.across(side)).map(|side| side.cell()) {
-                let is_new =
-                    mesh.cells()[neighbour].region == region && group.iter().all(|seen| seen.cell != neighbour);
+                let is_new = mesh.region(neighbour) == region && group.iter().all(|seen| seen.cell != neighbour);
                 group.extend(found.iter().find(|found| is_new && found.cell == neighbour));
             }
         }

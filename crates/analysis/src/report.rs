@@ -141,7 +141,8 @@ pub struct Joint {
     pub stations: Vec<Station>,
 }
 
-/// A point of a joint. The normal points to the left of the path. Vectors are given along the normal, then along the path.
+/// A point of a joint. The normal points to the left of the path. Vectors are given along the normal, then along the
+/// path.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Station {

@@ -23,9 +23,8 @@ pub(crate) fn report(
         Report { dofs: stage.space.size(), order: stage.order, energy: solved.energy, ..Report::default() };
     report.probes = probes::read(model, stage, &solved.field, &mut report.warnings)?;
     report.joints = joints::read(model, stage, &solved.field, &mut report.warnings)?;
-    let holds = |k: &usize| !Model::holds(&model.problem.boundary[*k].condition, Point::x()).is_empty();
     let reaction = |k: usize| Reaction { boundary: k, value: Value::new(solved.reactions[k], model.components()) };
-    report.reactions = (0..model.problem.boundary.len()).filter(holds).map(reaction).collect();
+    report.reactions = (0..model.problem.boundary.len()).filter(|&k| model.holds_value(k)).map(reaction).collect();
     if !model.problem.exact.is_empty() {
         report.error = Some(norms::errors(model, stage, solved)?);
     }
@@ -41,8 +40,8 @@ pub(crate) fn report(
         let place = model.describe(site.corner.at);
         if site.in_band && site.is_singular() {
             report.warnings.push(format!(
-                "the corner or tip at {place} lies in a joint's band, so it has no intensities or K; if it is off the path, narrow \
-                 the band by \"width\" or \"cutoff\""
+                "the corner or tip at {place} lies in a joint's band, so it has no intensities or K; if it is off the \
+                 path, narrow the band by \"width\" or \"cutoff\""
             ));
         }
         match values {
@@ -74,21 +73,17 @@ pub(crate) fn report(
 fn place_in_input(model: &Model, stage: &Stage, site: &Site) -> (u32, u32, i64) {
     match stage.space.domain().pieces().mark(site.corner.fan[0]).filter(|_| is_slit(&site.corner)) {
         Some(Mark::Crack { crack, segment }) => {
-            let path = &model.problem.cracks[crack as usize].path[segment as usize..];
-            let distance = |end: usize| (Point::from(path[end]) - site.corner.at).norm();
-            (crack, segment, i64::from(distance(1) < distance(0)))
+            let [from, to] = model.crack_segment(crack, segment).map(|end| (end - site.corner.at).norm());
+            (crack, segment, i64::from(to < from))
         }
         _ => (u32::MAX, 0, (site.exponent() * 1e9).round() as i64),
     }
 }
 
 fn slit_warning(body: &Body, stage: &Stage, site: &Site) -> Option<String> {
-    let Some(Mark::Crack { .. }) =
-        stage.space.domain().pieces().mark(site.corner.fan[0]).filter(|_| is_slit(&site.corner))
-    else {
-        return None;
-    };
-    if body.model.components() == 2 && !site.is_tip(&body.model) {
+    if !is_slit(&site.corner) || !stage.space.domain().pieces().is_crack_face(site.corner.fan[0]) {
+        None
+    } else if body.model.components() == 2 && !site.is_tip(&body.model) {
         Some("touches another material or a held face, so it has no K1 and K2; it is listed under the corners".into())
     } else if site.reach.is_none() && !body.cuts.is_empty() {
         Some("is not enriched, so the crack stops opening at the edge of its cell; leave \"enrichment\" on".into())

@@ -2,17 +2,16 @@
 
 use crate::adapt::{Attempt, first_order};
 use crate::body::{Body, Meshed, Source, check_size};
-use crate::estimate::{Estimate, ORDER_GAP, Unbounded};
+use crate::estimate::{Estimate, ORDER_GAP};
+use crate::plan::{self, FILE_ORDER, QUADRATURE_TOLERANCE};
 use crate::stage::{Stage, Stager};
-use crate::{Error, Report, Result, Seconds, probes, results};
-use pufem_assembly::{Quadrature, Solved};
+use crate::stopwatch::Stopwatch;
+use crate::unbounded::Unbounded;
+use crate::{Error, Report, Result, probes, results};
+use pufem_assembly::{Model, Quadrature, Solved};
 use pufem_input::Problem;
-use std::time::Instant;
+use std::ops::ControlFlow::{Break, Continue};
 
-/// The tolerance of an outline that names neither an order nor a tolerance.
-const DEFAULT_TOLERANCE: f64 = 1e-6;
-/// The accuracy of the integrals in a single solve.
-pub(crate) const QUADRATURE_TOLERANCE: f64 = 1e-13;
 /// Refinement stops at this many unknowns, or at four times those of the first solve.
 const MAX_UNKNOWNS: usize = 500_000;
 const MAX_SOLVES: usize = 40;
@@ -48,35 +47,6 @@ impl Solution {
     }
 }
 
-/// Adds up the time of each stage.
-pub(crate) struct Stopwatch {
-    start: Instant,
-    seconds: Seconds,
-}
-
-impl Stopwatch {
-    pub fn start() -> Self {
-        Self { start: Instant::now(), seconds: Seconds::default() }
-    }
-
-    pub fn meshing<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        let clock = Instant::now();
-        let result = work();
-        self.seconds.mesh += clock.elapsed().as_secs_f64();
-        result
-    }
-
-    pub fn count(&mut self, solved: &Solved) {
-        self.seconds.assembly += solved.seconds.assembly;
-        self.seconds.solve += solved.seconds.solve;
-    }
-
-    pub fn read(&self) -> Seconds {
-        let (total, Seconds { mesh, assembly, solve, .. }) = (self.start.elapsed().as_secs_f64(), self.seconds);
-        Seconds { mesh, assembly, solve, post: (total - mesh - assembly - solve).max(0.0), total }
-    }
-}
-
 struct Run<'a> {
     body: &'a Body,
     stager: Stager<'a>,
@@ -89,9 +59,35 @@ struct Run<'a> {
 struct Outcome {
     stage: Stage,
     solved: Solved,
+    unbounded: Unbounded,
     estimate: Option<Estimate>,
     /// Why the tolerance was not reached.
     shortfall: Option<String>,
+}
+
+/// Why refinement ends.
+enum Stop {
+    Reached,
+    /// The tolerance is reached, but for points of infinite energy.
+    Unbounded,
+    RoundOff,
+    Size(usize),
+    Stalled,
+    Failed(Error),
+}
+
+impl Stop {
+    fn shortfall(self, model: &Model) -> Option<String> {
+        let hint = if model.source_varies() { "; if the source jumps, draw a region along the jump" } else { "" };
+        Some(match self {
+            Self::Reached => return None,
+            Self::Unbounded => "the energy is infinite; the estimate covers the rest".into(),
+            Self::RoundOff => "round-off allows no more".into(),
+            Self::Size(limit) => format!("the limit of {limit} unknowns was reached{hint}"),
+            Self::Stalled => "refinement no longer helps, because of round-off or of rough data".into(),
+            Self::Failed(error) => format!("a finer solve failed ({error})"),
+        })
+    }
 }
 
 impl Run<'_> {
@@ -107,8 +103,7 @@ impl Run<'_> {
 
     fn first_stage(&mut self, order: usize) -> Result<Stage> {
         let Body { model, mesh, .. } = self.body;
-        let triangles: usize = mesh.cells().iter().map(|cell| cell.vertices().len() - 2).sum();
-        check_size("discretization.order", model.problem.physics, triangles as f64, order)?;
+        check_size("discretization.order", model.problem.physics, mesh.triangle_count() as f64, order)?;
         let stage = self.watch.meshing(|| self.stager.stage(mesh.clone(), order))?;
         if stage.space.size() > MAX_UNKNOWNS / 10 {
             // A misplaced probe should not cost a long solve.
@@ -119,7 +114,9 @@ impl Run<'_> {
 
     fn once(&mut self, order: usize) -> Result<Outcome> {
         let stage = self.first_stage(order)?;
-        Ok(Outcome { solved: self.solve(&stage, None, None)?, stage, estimate: None, shortfall: None })
+        let solved = self.solve(&stage, None, None)?;
+        let unbounded = Unbounded::find(&self.body.model, &stage, &solved)?;
+        Ok(Outcome { solved, stage, unbounded, estimate: None, shortfall: None })
     }
 
     fn adaptively(&mut self, tolerance: f64) -> Result<Outcome> {
@@ -129,83 +126,73 @@ impl Run<'_> {
         let (mut best, mut to_beat, mut stalls): (Option<Outcome>, _, _) = (None, f64::INFINITY, 0);
         let total = |outcome: &Outcome| outcome.estimate.as_ref().map(|estimate| estimate.total);
         let mut setbacks = 0;
-        let reason = loop {
+        let stop = loop {
             let solved = match self.solve(&stage, Some((stage.order - ORDER_GAP) as u8), best.as_ref().and_then(total))
             {
-                Err(error) if best.is_some() => break Some(format!("a finer solve failed ({error})")),
+                Err(error) if best.is_some() => break Stop::Failed(error),
                 solved => solved?,
             };
-            let unbounded = Unbounded::find(model, &stage, &solved);
+            let unbounded = Unbounded::find(model, &stage, &solved)?;
             let coarse = solved.coarse.as_ref().expect("a coarse solve was asked for");
             let estimate = Estimate::new(model, &stage, &solved, coarse, &self.quadrature, &unbounded)?;
             (to_beat, stalls) =
                 if estimate.total < to_beat { (0.67 * estimate.total, 0) } else { (to_beat, stalls + 1) };
             let stop = if estimate.total <= tolerance {
-                Some(
-                    (!unbounded.points.is_empty())
-                        .then(|| "the energy is infinite; the estimate covers the rest".into()),
-                )
+                Some(if unbounded.points.is_empty() { Stop::Reached } else { Stop::Unbounded })
             } else if estimate.total <= 2.0 * estimate.floor || (stalls >= 2 && estimate.total < 1e3 * estimate.floor) {
-                Some(Some("round-off allows no more".to_owned()))
+                Some(Stop::RoundOff)
             } else if stage.space.size() >= max_unknowns {
-                let hint =
-                    if model.source_varies() { "; if the source jumps, draw a region along the jump" } else { "" };
-                Some(Some(format!("the limit of {max_unknowns} unknowns was reached{hint}")))
-            } else if stalls >= PATIENCE || setbacks + 1 == MAX_SOLVES {
-                Some(Some("refinement no longer helps, because of round-off or of rough data".to_owned()))
+                Some(Stop::Size(max_unknowns))
             } else {
-                None
+                (stalls >= PATIENCE || setbacks + 1 == MAX_SOLVES).then_some(Stop::Stalled)
             };
             let goal = tolerance.max(estimate.floor);
             let attempt =
                 Attempt { body, stage: &stage, estimate: &estimate, unbounded: &unbounded, tolerance: goal, setbacks };
-            let next = stop.is_none().then(|| self.watch.meshing(|| attempt.next(max_unknowns)));
+            let next = stop.map_or_else(|| Continue(self.watch.meshing(|| attempt.next(max_unknowns))), Break);
             if best.as_ref().and_then(total).is_none_or(|least| estimate.total < least) {
-                best = Some(Outcome { stage, solved, estimate: Some(estimate), shortfall: None });
+                best = Some(Outcome { stage, solved, unbounded, estimate: Some(estimate), shortfall: None });
             }
-            let Some((mesh, order)) = next else { break stop.flatten() };
+            let (mesh, order) = match next {
+                Continue(next) => next,
+                Break(stop) => break stop,
+            };
             stage = self.watch.meshing(|| self.stager.stage(mesh, order))?;
             setbacks += 1;
         };
-        let shortfall = reason.map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}"));
+        let shortfall =
+            stop.shortfall(model).map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}"));
         Ok(Outcome { shortfall, ..best.expect("there was a first solve") })
     }
-}
-
-/// The relative error that a problem asks for: its tolerance, or what its order usually gives.
-pub(crate) fn expected_accuracy(problem: &Problem) -> f64 {
-    let order =
-        problem.discretization.order.or(matches!(problem.geometry, pufem_input::Geometry::Mesh(_)).then_some(2));
-    problem.tolerance.or(order.map(|order| 0.1_f64.powi(order as i32 + 1))).unwrap_or(DEFAULT_TOLERANCE)
 }
 
 /// Solves a problem. `progress` hears of each linear solve before it starts.
 pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution> {
     let mut watch = Stopwatch::start();
     let body = watch.meshing(|| Body::new(problem, Meshed::of(problem)?))?;
-    let order = problem.discretization.order;
-    let refines = order.is_none() && matches!(body.source, Source::Triangulated | Source::Mapped);
-    let tolerance = problem.tolerance.or(refines.then_some(DEFAULT_TOLERANCE));
+    let tolerance = plan::tolerance(problem);
     let mut quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-2 * t).clamp(1e-15, 1e-7)));
     quadrature.triangle = problem.discretization.rule_degree.map(pufem_quad::dunavant).transpose()?;
     let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
-    let Outcome { stage, solved, estimate, shortfall } = match tolerance {
+    let Outcome { stage, solved, unbounded, estimate, shortfall } = match tolerance {
         Some(tolerance) => run.adaptively(tolerance)?,
         None if body.source == Source::Cover => run.once(body.order)?,
-        None => run.once(order.unwrap_or(body.order.max(2)))?,
+        None => run.once(problem.discretization.order.unwrap_or(body.order.max(FILE_ORDER)))?,
     };
     let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);
     let mut report = results::report(&body, &stage, &solved, known, run.quadrature.tolerance)?;
     report.warnings.extend(tolerance.is_none().then(|| crate::body::locking(&body, stage.order)).flatten());
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total.max(crate::corners::slight_kink_error(&body.model)));
-    let unbounded = Unbounded::find(&body.model, &stage, &solved).warnings;
     let noise = solved.unsettled / solved.energy.abs().max(1e6 * solved.round_off);
-    let noisy = (tolerance.is_none() && noise > (0.1 * expected_accuracy(problem)).max(1e-7)).then(|| {
-        format!("the matrix is nearly singular, and round-off may have moved the energy by {noise:.0e}; lower the order, or check the supports")
+    let noisy = (tolerance.is_none() && noise > (0.1 * plan::expected_accuracy(problem)).max(1e-7)).then(|| {
+        format!(
+            "the matrix is nearly singular, and round-off may have moved the energy by {noise:.0e}; lower the order, \
+             or check the supports"
+        )
     });
     let earlier = body.warnings.iter().cloned().chain(run.stager.warnings.iter().cloned());
-    report.warnings.splice(..0, earlier.chain(unbounded).chain(noisy).chain(shortfall));
+    report.warnings.splice(..0, earlier.chain(unbounded.warnings).chain(noisy).chain(shortfall));
     report.seconds = run.watch.read();
     let quadrature = run.quadrature;
     Ok(Solution { report, body, stage, solved, quadrature })

@@ -104,7 +104,7 @@ impl<'a> Stager<'a> {
 
     /// Whether a site is the tip of a crack that the mesh does not follow.
     fn is_loose_tip(&self, site: &Site, domain: &Domain) -> bool {
-        let on_crack = matches!(domain.pieces().mark(site.corner.fan[0]), Some(Mark::Crack { .. }));
+        let on_crack = domain.pieces().is_crack_face(site.corner.fan[0]);
         !self.body.cuts.is_empty() && on_crack && is_slit(&site.corner)
     }
 
@@ -185,8 +185,7 @@ impl<'a> Stager<'a> {
             (self.body.source == Source::Triangulated).then_some(Focus { at, within: 0.0, size: 0.75 * site.clearance })
         };
         let reach = site.reach.as_ref()?;
-        let near =
-            |focus: &Focus| reach.pieces().iter().any(|&p| focus.splits(&domain.cells().geometry(domain.host(p))));
+        let near = |focus: &Focus| reach.pieces().iter().any(|&p| focus.splits(&domain.host_geometry(p)));
         let cramped = !reach.surrounds_apex() && (site.is_singular() || self.body.source == Source::Triangulated);
         let focus = focus.filter(near).or(cramped.then_some(Focus { at, within: 0.0, size: 0.7 * size }));
         focus.filter(|focus| focus.size > SMALLEST_CELL * self.body.model.size)
@@ -205,8 +204,7 @@ impl<'a> Stager<'a> {
     /// The space of an order on a mesh, whose cells are split where a corner has no room.
     pub fn stage(&mut self, mut mesh: Arc<Mesh>, order: usize) -> Result<Stage> {
         let model = &self.body.model;
-        let holds_value = |entry: usize| !Model::holds(&model.problem.boundary[entry].condition, Point::x()).is_empty();
-        let held_points: Vec<Point> = model.points.iter().filter(|p| holds_value(p.1)).map(|p| p.0).collect();
+        let held_points: Vec<Point> = model.points.iter().filter(|p| model.holds_value(p.1)).map(|p| p.0).collect();
         for attempts_left in (0..12).rev() {
             let domain = self.domain(&mesh)?;
             let mut sites = self.sites(&domain);

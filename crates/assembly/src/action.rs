@@ -76,7 +76,7 @@ fn remove_rigid_motion(space: &Space, piece: usize, element: &Element, values: &
         }
     };
     (0..=last).for_each(|component| remove(&|id| f64::from(id & last == component)));
-    let host = domain.cells().geometry(domain.host(piece));
+    let host = domain.host_geometry(piece);
     // On a curved cell a rotation needs the side functions too.
     if last == 1 && !host.is_curved() {
         let center = host.center();

@@ -1,7 +1,8 @@
 //! Rules for boxes and sides that joints' bands run through.
 //!
 //! A box is integrated line by line. Each inner line is cut where it meets a break line, and the outer range is cut
-//! where those crossings come, go or meet. So every panel has a smooth integrand, however thin the band or bent the cell.
+//! where those crossings come, go or meet. So every panel has a smooth integrand, however thin the band or bent the
+//! cell.
 
 use pufem_enrich::{BandRule, BandView};
 use pufem_mesh::{Geometry, Point, cross};

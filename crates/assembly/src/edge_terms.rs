@@ -37,8 +37,8 @@ pub(crate) fn is_strong(model: &Model, space: &Space, side: Side, condition: &Co
     model.is_fitted() && domain.host_side(side).is_some() && (!matches!(condition, Condition::Normal(_)) || straight())
 }
 
-/// The groups of pieces whose energy bounds the flux on this one. A polynomial is free on each connected part of a cell,
-/// however small. Other bases tie a sliver to the whole patches of its vertices.
+/// The groups of pieces whose energy bounds the flux on this one. A polynomial is free on each connected part of a
+/// cell, however small. Other bases tie a sliver to the whole patches of its vertices.
 fn groups(space: &Space, piece: usize) -> Vec<u32> {
     let copies = space.domain().copies(piece);
     if space.polynomials().is_some() { vec![copies.interior] } else { copies.vertices.to_vec() }
@@ -110,7 +110,7 @@ impl EdgeTerms {
             return (penalty, 0.0);
         }
         let domain = space.domain();
-        let host = domain.cells().geometry(domain.host(piece));
+        let host = domain.host_geometry(piece);
         let thinness =
             |group: &u32| self.fragments.get(group).map(|(area, [low, high])| (high - low).norm() / area.abs());
         let thinness = groups(space, piece).iter().filter_map(thinness).reduce(f64::min);
@@ -122,7 +122,7 @@ impl EdgeTerms {
 
     /// The stiffness of the spring that holds a point weakly.
     pub fn point_penalty(model: &Model, space: &Space, point: &PointCondition) -> Result<f64> {
-        Ok(POINT_PENALTY * model.law(space.domain().pieces().cells()[point.piece].region, point.at)?.stiffness())
+        Ok(POINT_PENALTY * model.law(space.domain().pieces().region(point.piece), point.at)?.stiffness())
     }
 
     pub fn add(&self, integrator: &Integrator, piece: usize, scratch: &mut Scratch) -> Result<()> {
@@ -155,7 +155,7 @@ impl EdgeTerms {
             return Ok(());
         }
         sampler.side(space, &integrator.quadrature, side);
-        let region = space.domain().pieces().cells()[side.cell()].region;
+        let region = space.domain().pieces().region(side.cell());
         for (i, (&weight, &normal)) in sampler.points.weights.iter().zip(&sampler.points.normals).enumerate() {
             let (at, functions) = (sampler.points.position(i), functions_at(&element.local, sampler, i));
             let law = model.law(region, at)?;

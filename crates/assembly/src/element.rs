@@ -110,7 +110,7 @@ impl Integrator<'_> {
     #[inline]
     fn affine(&self, piece: usize) -> Option<Affine> {
         let (domain, basis) = (self.space.domain(), self.space.polynomials()?.basis(piece));
-        let law = self.model.constant_law(domain.pieces().cells()[piece].region)?;
+        let law = self.model.constant_law(domain.pieces().region(piece))?;
         let geometry = domain.pieces().geometry(piece);
         let jacobian = geometry.straight_jacobian(geometry.shape.center());
         (domain.is_whole(piece) && geometry.is_affine()).then_some(Affine { basis, law, jacobian })
@@ -140,7 +140,7 @@ impl Integrator<'_> {
 
     /// Integrates over the sampler's points: the bulk, and each joint as a further layer.
     fn add_points(&self, piece: usize, Scratch { element, sampler, layer, stiffness }: &mut Scratch) -> Result<()> {
-        let (model, region) = (self.model, self.space.domain().pieces().cells()[piece].region);
+        let (model, region) = (self.model, self.space.domain().pieces().region(piece));
         let moments = || vec![Vector3::zeros(); element.size()];
         element.inertia = self.with_inertia.then(|| Box::new(Inertia { moments: moments(), ..Inertia::default() }));
         sampler.in_batches(|sampler, _| {

@@ -152,6 +152,21 @@ impl Model {
         }
     }
 
+    /// The stiffness of one of the materials, as a scale.
+    pub fn typical_stiffness(&self, mesh: &Mesh) -> Result<f64> {
+        Ok(self.law(mesh.region(0), mesh.geometry(0).center())?.stiffness())
+    }
+
+    /// The ends of a segment of a crack.
+    pub fn crack_segment(&self, crack: u32, segment: u32) -> [Point; 2] {
+        [0, 1].map(|end| self.problem.cracks[crack as usize].path[segment as usize + end].into())
+    }
+
+    /// Whether a boundary entry prescribes a value.
+    pub fn holds_value(&self, entry: usize) -> bool {
+        !Self::holds(&self.problem.boundary[entry].condition, Point::x()).is_empty()
+    }
+
     /// Whether there is a source or body force.
     pub fn has_source(&self) -> bool {
         self.problem.source.iter().any(|formula| formula.constant() != Some(0.0))
@@ -184,10 +199,12 @@ impl Model {
             Mark::Boundary(label) => Some(label as usize).filter(|&entry| entry < self.problem.boundary.len()),
             Mark::Crack { crack, segment } => self.problem.boundary.iter().rposition(|entry| {
                 // The whole of the crack's segment decides, for a piece's side may be too short to have a direction.
-                let path = &self.problem.cracks[crack as usize].path[segment as usize..];
-                let along = (Point::from(path[1]) - Point::from(path[0])).normalize();
+                let [from, to] = self.crack_segment(crack, segment);
+                let along = (to - from).normalize();
                 let parallel = |place: &Place| match place {
-                    Place::Segment([a, b]) => along.perp(&(Point::from(*b) - Point::from(*a)).normalize()).abs() < 1e-4,
+                    Place::Segment([a, b]) => {
+                        along.perp(&(Point::from(*b) - Point::from(*a)).normalize()).abs() < Self::TYPED_ANGLE
+                    }
                     _ => false,
                 };
                 entry.on.iter().any(|place| parallel(place) && on_side(place))

@@ -104,7 +104,7 @@ impl FreePart {
         let (domain, components) = (space.domain(), space.components());
         let mut candidates = Vec::new();
         for &piece in &self.pieces {
-            let share = || domain.pieces().geometry(piece).area() / domain.cells().geometry(domain.host(piece)).area();
+            let share = || domain.pieces().geometry(piece).area() / domain.host_geometry(piece).area();
             let trust = if domain.is_whole(piece) { 1.0 } else { 0.1 * share() };
             for &vertex in domain.copies(piece).vertices {
                 let first = vertex as usize * components;

@@ -58,8 +58,8 @@ impl Quadrature {
         (2 * p).max(for_singular + 1) + usize::from(for_singular > 0) + extra
     }
 
-    /// Whether the rule of an affine piece integrates products of polynomials to round-off, so that tables agree with it.
-    /// Were they to differ, a matrix made of both could be indefinite.
+    /// Whether the rule of an affine piece integrates products of polynomials to round-off, so that tables agree with
+    /// it. Were they to differ, a matrix made of both could be indefinite.
     pub(crate) fn matches_tables(&self, demands: &Demands) -> bool {
         demands.bands.is_empty() && (demands.singular.is_empty() || (self.radial.is_none() && self.angular.is_none()))
     }
@@ -152,9 +152,7 @@ impl<'a> Job<'a> {
         let geometry = domain.pieces().geometry(piece);
         let (along, inverse) = match domain.is_whole(piece) {
             true => (demands.degree, 0),
-            false => {
-                (demands.total_degree, domain.cells().geometry(domain.host(piece)).inverse_degree(rules.tolerance))
-            }
+            false => (demands.total_degree, domain.host_geometry(piece).inverse_degree(rules.tolerance)),
         };
         // The true flux times a test gradient has the cofactors of the map in it, but not their determinant.
         let curve =

@@ -24,13 +24,9 @@ pub(crate) fn reactions(
     let mut sampler = Sampler::default();
     let is_shared = |copy: &u32| supports.vertices[copy].windows(2).any(|pair| pair[0].entry != pair[1].entry);
     for &side in mesh.boundary() {
-        let Some(entry) = model.entry(mesh, side) else { continue };
+        let Some(entry) = model.entry(mesh, side).filter(|&entry| model.holds_value(entry)) else { continue };
         let condition = &model.problem.boundary[entry].condition;
-        if Model::holds(condition, Point::x()).is_empty() {
-            continue;
-        }
-        let (copies, shape) =
-            (domain.copies(side.cell()).vertices, domain.cells().cells()[domain.host(side.cell())].shape());
+        let (copies, shape) = (domain.copies(side.cell()).vertices, domain.host_cell(side.cell()).shape());
         let strong = domain.host_side(side).filter(|_| is_strong(model, space, side, condition));
         let shared: Vec<usize> =
             strong.iter().flat_map(|&i| [i, shape.next(i)]).filter(|&i| is_shared(&copies[i])).collect();
@@ -41,7 +37,7 @@ pub(crate) fn reactions(
         for (i, state) in field.states(model, space, &sampler).iter().enumerate() {
             let (at, normal, weight) =
                 (sampler.points.position(i), sampler.points.normals[i], sampler.points.weights[i]);
-            let law = model.law(mesh.cells()[side.cell()].region, at)?;
+            let law = model.law(mesh.region(side.cell()), at)?;
             for hold in Model::holds(condition, normal) {
                 let force = hold.direction * ((law.flux(&state.gradient) * normal).dot(&hold.direction) * weight);
                 for &corner in &shared {

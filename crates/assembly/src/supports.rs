@@ -4,7 +4,7 @@ use crate::edge_terms::{EdgeTerms, is_strong};
 use crate::{Model, Result};
 use pufem_enrich::Space;
 use pufem_input::Condition;
-use pufem_mesh::{EdgeProjection, Mark, Matrix, Mesh, Point, SNAP, Side};
+use pufem_mesh::{EdgeProjection, Matrix, Mesh, Point, SNAP, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -49,8 +49,8 @@ pub(crate) fn held_inverse(holds: &[VertexHold]) -> (Matrix, Option<Point>) {
 
 /// Whether a crack's face meets the start (0) or the end (1) of a boundary side.
 fn is_mouth(mesh: &Mesh, side: Side, end: usize) -> bool {
-    let is_face = |side| matches!(mesh.mark(side), Some(Mark::Crack { .. }));
-    !is_face(side) && is_face(if end == 0 { mesh.boundary_before(side) } else { mesh.boundary_after(side) })
+    !mesh.is_crack_face(side)
+        && mesh.is_crack_face(if end == 0 { mesh.boundary_before(side) } else { mesh.boundary_after(side) })
 }
 
 impl Supports {
@@ -99,7 +99,7 @@ impl Supports {
     fn hold_side(&mut self, model: &Model, space: &Space, side: Side, entry: usize) -> Result<()> {
         let (domain, condition) = (space.domain(), &model.problem.boundary[entry].condition);
         let (Some(polynomials), Some(index)) = (space.polynomials(), domain.host_side(side)) else { return Ok(()) };
-        let host = domain.cells().geometry(domain.host(side.cell()));
+        let host = domain.host_geometry(side.cell());
         let [start, end] = host.ends(index);
         let normal = Point::new(end.y - start.y, start.x - end.x).normalize();
         let center = domain.pieces().geometry(side.cell()).center();

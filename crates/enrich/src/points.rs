@@ -153,7 +153,7 @@ impl Points {
         if whole {
             return self.reference.extend(steps.iter().map(|step| geometry.shape.corner(corner) + step));
         }
-        let host = domain.cells().geometry(domain.host(piece));
+        let host = domain.host_geometry(piece);
         let in_host: Vec<Point> = (first..self.len()).map(|i| self.seen_from(host.corners()[0], i)).collect();
         let reference = host.invert(&in_host);
         host.map_steps(0, &reference, |_, jacobian| self.push_jacobian(&jacobian, 1));

@@ -39,7 +39,7 @@ impl Polynomials {
     /// The shape functions of a piece's host.
     #[inline]
     pub fn basis(&self, piece: usize) -> &'static Basis {
-        self.bases[self.domain.cells().cells()[self.domain.host(piece)].shape() as usize]
+        self.bases[self.domain.host_cell(piece).shape() as usize]
     }
 
     /// The functions of a side of a piece's host by rising degree, each with the sign that it has along that side.
@@ -47,7 +47,7 @@ impl Polynomials {
     pub fn side_functions(&self, piece: usize, side: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
         let per_edge = self.order() - 1;
         let first = self.domain.vertex_points().len() + self.domain.copies(piece).edges[side] as usize * per_edge;
-        let [start, end] = self.domain.cells().cells()[self.domain.host(piece)].ends(side);
+        let [start, end] = self.domain.host_cell(piece).ends(side);
         (0..per_edge).map(move |k| (first + k, if k % 2 == 1 && start > end { -1.0 } else { 1.0 }))
     }
 
@@ -73,7 +73,7 @@ impl Functions for Polynomials {
         roles.resize(first + count * self.components, Role::default());
         for piece in 0..self.domain.piece_count() {
             let (basis, whole) = (self.basis(piece), self.domain.is_whole(piece));
-            let host = self.domain.cells().geometry(self.domain.host(piece));
+            let host = self.domain.host_geometry(piece);
             let (corners, mut index) = (host.corners(), 0);
             self.each_function(piece, |function, _| {
                 let interior = index >= basis.boundary_size();

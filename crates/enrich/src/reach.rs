@@ -106,7 +106,7 @@ impl Reach {
         let direction = geometry.corners().iter().map(|p| p - self.corner.at).sum::<Point>().normalize();
         let mut angle = known_angle + turn(known, direction);
         let closed = self.corner.wedge.faces.is_none();
-        let region = self.domain.pieces().cells()[piece].region;
+        let region = self.domain.pieces().region(piece);
         let sector = self.corner.sector(region, if closed { angle.rem_euclid(TAU) } else { angle });
         if closed {
             let [low, high] = self.corner.limits(sector);
@@ -293,7 +293,7 @@ impl Reach {
     pub fn weight(&self, piece: usize) -> Weight {
         let copies = self.domain.copies(piece).vertices;
         let nodal = std::array::from_fn(|i| self.weight_of(copies[i % copies.len()]));
-        Weight { shape: self.domain.cells().cells()[self.domain.host(piece)].shape(), nodal }
+        Weight { shape: self.domain.host_cell(piece).shape(), nodal }
     }
 }
 

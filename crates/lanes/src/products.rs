@@ -81,7 +81,7 @@ impl InnerProducts<'_> {
     #[inline(always)]
     fn tile<S: Simd, const I: usize, const J: usize>(&mut self, simd: S, first_i: usize, first_j: usize) {
         let steps = self.left.length / S::F64_LANES;
-        let (mut left, mut right): ([&[S::f64s]; I], [&[S::f64s]; J]) = ([&[]; I], [&[]; J]);
+        let (mut left, mut right) = ([&[][..]; I], [&[][..]; J]);
         (0..I).for_each(|i| left[i] = &S::as_simd_f64s(self.left.get(first_i + i)).0[..steps]);
         (0..J).for_each(|j| right[j] = &S::as_simd_f64s(self.right.get(first_j + j)).0[..steps]);
         let mut tile = [[simd.splat_f64s(0.0); I]; J];

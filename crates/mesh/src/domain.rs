@@ -1,7 +1,7 @@
 //! The body as pieces of cells, and which pieces share which shape functions.
 
 use crate::sets::Sets;
-use crate::{Mesh, Point, Side};
+use crate::{Cell, Geometry, Mesh, Point, Side};
 use std::sync::Arc;
 
 /// The copies of a cell's vertices, edges and interior that are alive on one of its pieces.
@@ -112,22 +112,39 @@ impl Domain {
         self.hosts[piece] as usize
     }
 
+    /// That cell itself.
+    #[inline]
+    pub fn host_cell(&self, piece: usize) -> &Cell {
+        &self.cells.cells[self.host(piece)]
+    }
+
+    /// The map of the cell that holds a piece.
+    #[inline]
+    pub fn host_geometry(&self, piece: usize) -> Geometry<'_> {
+        self.cells.geometry(self.host(piece))
+    }
+
+    /// The diameter of the largest cell that holds one of these pieces.
+    pub fn largest_host(&self, pieces: impl Iterator<Item = usize>) -> f64 {
+        pieces.map(|piece| self.host_geometry(piece).diameter()).fold(0.0, f64::max)
+    }
+
     /// Whether a piece is all of its cell.
     #[inline]
     pub fn is_whole(&self, piece: usize) -> bool {
-        self.pieces.cells[piece].vertices == self.cells.cells[self.host(piece)].vertices
+        self.pieces.cells[piece].vertices == self.host_cell(piece).vertices
     }
 
     /// The side of the host that is this side of a piece, from end to end.
     pub fn host_side(&self, side: Side) -> Option<usize> {
-        let host = &self.cells.cells[self.host(side.cell())];
+        let host = self.host_cell(side.cell());
         (0..host.shape().corners()).find(|&index| host.ends(index) == self.pieces.ends(side))
     }
 
     /// The copies alive on a piece.
     #[inline]
     pub fn copies(&self, piece: usize) -> Copies<'_> {
-        let slots = 4 * piece..4 * piece + self.cells.cells[self.host(piece)].shape().corners();
+        let slots = 4 * piece..4 * piece + self.host_cell(piece).shape().corners();
         Copies { vertices: &self.vertices[slots.clone()], edges: &self.edges[slots], interior: self.interiors[piece] }
     }
 

@@ -1,20 +1,7 @@
 //! The map from a reference cell to the plane.
 
-use crate::{Curve, Matrix, Point, Shape};
+use crate::{Curve, Matrix, Point, Shape, bounds_of, cross, distance_to_segment};
 use std::sync::Arc;
-
-/// The z component of the cross product.
-#[inline]
-pub fn cross(a: Point, b: Point) -> f64 {
-    a.x * b.y - a.y * b.x
-}
-
-/// The distance from a point to the segment from `a` to `b`.
-pub fn distance_to_segment(point: Point, a: Point, b: Point) -> f64 {
-    let along = b - a;
-    let t = ((point - a).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    (point - a - along * t).norm()
-}
 
 /// One cell's map: linear or bilinear in its corners, plus its curve.
 #[derive(Clone, Copy, Debug)]
@@ -89,8 +76,7 @@ impl Geometry<'_> {
     /// The lowest and the highest corner of a box that holds the cell.
     pub fn bounds(&self) -> [Point; 2] {
         let margin = Point::repeat(self.curve.map_or(0.0, |curve| 0.5 * curve.spectrum().iter().sum::<f64>()));
-        let first = [self.points[0]; 2];
-        let [low, high] = self.corners().iter().fold(first, |[low, high], p| [low.inf(p), high.sup(p)]);
+        let [low, high] = bounds_of(self.corners().iter().copied());
         [low - margin, high + margin]
     }
 

@@ -13,6 +13,7 @@ mod interpolation;
 mod locate;
 mod mapped;
 mod mesh;
+mod plane;
 mod refine;
 mod sets;
 mod shape;
@@ -21,11 +22,12 @@ mod tabulate;
 pub use basis::{Basis, Family, MAX_ORDER};
 pub use curve::{Curve, NodalLayout, arc_bulge};
 pub use domain::{Copies, Domain};
-pub use geometry::{Geometry, cross, distance_to_segment};
+pub use geometry::Geometry;
 pub use interpolation::{EdgeProjection, Interpolation};
 pub use locate::{Found, Locator};
 pub use mapped::{Border, mapped_mesh};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
+pub use plane::{bounds_of, cross, crossing, distance_to_segment, gap};
 pub use shape::Shape;
 
 /// A point or a vector of the plane.

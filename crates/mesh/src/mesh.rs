@@ -1,6 +1,6 @@
 //! Cells and who their neighbours are.
 
-use crate::{Curve, Geometry, NONE, Point, Shape};
+use crate::{Curve, Geometry, NONE, Point, Shape, bounds_of};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -124,7 +124,7 @@ impl Mesh {
         let mut mesh = Self { points, twins: vec![Side(NONE); 4 * cells.len()], cells, marks, boundary: Vec::new() };
         mesh.pair_sides()?;
         if mesh.marks.values().any(|mark| matches!(mark, Mark::Crack { .. })) {
-            let faces: Vec<Side> = mesh.sides().filter(|&s| matches!(mesh.mark(s), Some(Mark::Crack { .. }))).collect();
+            let faces: Vec<Side> = mesh.sides().filter(|&side| mesh.is_crack_face(side)).collect();
             faces.into_iter().for_each(|side| mesh.twins[side.0 as usize] = Side(NONE));
         }
         mesh.boundary = mesh.sides().filter(|&side| mesh.across(side).is_none()).collect();
@@ -254,6 +254,34 @@ impl Mesh {
         self.marks.get(&edge_key(self.ends(side))).copied()
     }
 
+    /// Whether a side is a face of a crack.
+    pub fn is_crack_face(&self, side: Side) -> bool {
+        matches!(self.mark(side), Some(Mark::Crack { .. }))
+    }
+
+    /// The region of a cell.
+    #[inline]
+    pub fn region(&self, cell: usize) -> u32 {
+        self.cells[cell].region
+    }
+
+    /// Whether another region lies across a side.
+    #[inline]
+    pub fn is_interface(&self, side: Side) -> bool {
+        self.across(side).is_some_and(|twin| self.region(twin.cell()) != self.region(side.cell()))
+    }
+
+    /// Each edge between two regions, as the side of the later one.
+    pub fn interfaces(&self) -> impl Iterator<Item = Side> + '_ {
+        let later = (0..self.cells.len()).filter(|&cell| self.region(cell) > 0).flat_map(|cell| self.sides_of(cell));
+        later.filter(|&side| self.across(side).is_some_and(|twin| self.region(twin.cell()) < self.region(side.cell())))
+    }
+
+    /// The number of triangles, with a quadrilateral as two.
+    pub fn triangle_count(&self) -> usize {
+        self.cells.iter().map(|cell| cell.vertices().len() - 2).sum()
+    }
+
     /// Labels a side of the boundary.
     pub fn label(&mut self, side: Side, label: u32) {
         self.marks.insert(edge_key(self.ends(side)), Mark::Boundary(label));
@@ -266,11 +294,7 @@ impl Mesh {
 
     /// The lowest and the highest corner of the vertices' bounding box.
     pub fn bounds(&self) -> [Point; 2] {
-        let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
-        self.boundary
-            .iter()
-            .map(|&side| self.segment(side)[0])
-            .fold(empty, |[low, high], p| [low.inf(&p), high.sup(&p)])
+        bounds_of(self.boundary.iter().map(|&side| self.segment(side)[0]))
     }
 
     /// The area.

@@ -138,3 +138,8 @@ impl Drawing {
 pub fn contains(ring: &[Edge], point: Point) -> bool {
     curve::encloses(curve::ring(ring), point)
 }
+
+/// The area inside a ring, with its arcs.
+pub fn enclosed(ring: &[Edge]) -> f64 {
+    curve::ring(ring).map(|curve| curve.area(ring[0].start)).sum::<f64>().abs()
+}

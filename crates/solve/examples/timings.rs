@@ -3,8 +3,8 @@
 #[path = "../tests/models/mod.rs"]
 mod models;
 
-use models::Model;
-use pufem_solve::{Cholesky, multiply};
+use models::{Model, multiply};
+use pufem_solve::Cholesky;
 use std::time::Instant;
 
 fn main() {
@@ -40,6 +40,7 @@ fn run(name: &str, model: fn() -> Model) {
         (nonzeros, error) = (factor.nonzeros(), x.iter().map(|x| (x - 1.0).abs()).fold(0.0, f64::max));
     }
     println!(
-        "{name:9} {size:7} unknowns {nonzeros:9} nonzeros  factor {factorising:8.2} ms  solve {solving:6.2} ms  error {error:.0e}"
+        "{name:9} {size:7} unknowns {nonzeros:9} nonzeros  factor {factorising:8.2} ms  solve {solving:6.2} ms  error \
+         {error:.0e}"
     );
 }

@@ -36,7 +36,10 @@ pub enum Error {
         unknown: usize,
     },
     /// The factor does not fit in memory.
-    #[error("the factorisation needs {} MiB, more memory than is free; use a coarser mesh or a lower order", bytes >> 20)]
+    #[error(
+        "the factorisation needs {} MiB, more memory than is free; use a coarser mesh or a lower order",
+        bytes >> 20
+    )]
     TooLarge {
         /// The memory that the factorisation needs.
         bytes: u64,
@@ -93,26 +96,6 @@ impl Cholesky {
     pub fn smallest_pivot(&self) -> f64 {
         self.smallest_pivot
     }
-}
-
-/// The product of the symmetric `matrix` and `x`.
-///
-/// # Panics
-/// If `x` does not have one entry for each column.
-pub fn multiply(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
-    assert_eq!(x.len(), matrix.cols(), "each column needs one entry of the vector");
-    let mut product = vec![0.0; x.len()];
-    for (column, entries) in matrix.outer_iterator().enumerate() {
-        let mut sum = 0.0;
-        for (row, value) in entries.iter() {
-            sum += value * x[row];
-            if row != column {
-                product[row] += value * x[column];
-            }
-        }
-        product[column] += sum;
-    }
-    product
 }
 
 /// Runs both tasks, on two threads only when they are large enough to repay it.

@@ -2,8 +2,8 @@
 
 mod models;
 
-use models::Model;
-use pufem_solve::{Cholesky, Error, Matrix, multiply};
+use models::{Model, multiply};
+use pufem_solve::{Cholesky, Error, Matrix, Square};
 
 /// Factorises, and checks that a random solution is recovered.
 fn checked(model: &Model) -> Cholesky {
@@ -139,6 +139,23 @@ fn the_smallest_pivot_is_relative_to_the_diagonal() {
     let factor = Cholesky::new(&matrix, &[[0.0; 2]; 2]).unwrap();
     assert!((factor.smallest_pivot() - 0.75).abs() < 1e-15);
     assert_eq!(multiply(&matrix, &[1.0, 2.0]), [24.0, 210.0]);
+}
+
+#[test]
+fn a_square_leaves_its_schur_complement() {
+    // min(i, j) + 1 is L L' with ones in L, so its Schur complements are the same matrix again.
+    let mut square = Square::default();
+    for (size, pivots) in (1..20).rev().flat_map(|size| (0..=size).map(move |pivots| (size, pivots))) {
+        square.start(size);
+        (0..size).for_each(|j| square.column(j).fill(j as f64 + 1.0));
+        square.eliminate(pivots).unwrap();
+        assert!(
+            (0..size).all(|j| square.column(j).iter().all(|&entry| entry == (j.saturating_sub(pivots) + 1) as f64))
+        );
+    }
+    square.start(6);
+    (0..6).for_each(|j| square.column(j).fill(j.min(4) as f64 + 1.0));
+    assert_eq!(square.eliminate(6), Err(5));
 }
 
 #[test]

@@ -1,5 +1,6 @@
-//! The fields that belong to a cluster of close roots, from contour integrals of `M(λ)⁻¹` (Beyn, "An integral method for
-//! solving nonlinear eigenvalue problems"). Unlike roots of the determinant, these lose no digits at a repeated root.
+//! The fields that belong to a cluster of close roots, from contour integrals of `M(λ)⁻¹` (Beyn, "An integral method
+//! for solving nonlinear eigenvalue problems"). Unlike roots of the determinant, these lose no digits at a repeated
+//! root.
 
 use std::f64::consts::{PI, TAU};
 

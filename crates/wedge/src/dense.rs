@@ -21,7 +21,8 @@ pub(crate) fn log_product(factors: impl Iterator<Item = Complex64>) -> Complex64
 }
 
 /// Reduces the leading square of `a` to a triangle by column operations, which carry any further rows along, and
-/// returns the logarithm of its determinant. Each column is one equation. Zeros are skipped, as the matrices are banded.
+/// returns the logarithm of its determinant. Each column is one equation. Zeros are skipped, as the matrices are
+/// banded.
 pub(crate) fn eliminate(a: &mut Matrix) -> Complex64 {
     let (length, n) = a.shape();
     let data = a.as_mut_slice();

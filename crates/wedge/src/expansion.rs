@@ -115,9 +115,9 @@ impl Expansion {
         Functions::new(&self.corner, &fields)
     }
 
-    /// The duals `v` of the modes `u` with these indices. They have exponents `-λ` and the same face conditions. Over an
-    /// arc with normal `e_r`, the integral of `traction(u_i) · v_j - traction(v_j) · u_i` is `δ_ij`, and it is zero with
-    /// a rigid motion for `u_i`.
+    /// The duals `v` of the modes `u` with these indices. They have exponents `-λ` and the same face conditions. Over
+    /// an arc with normal `e_r`, the integral of `traction(u_i) · v_j - traction(v_j) · u_i` is `δ_ij`, and it is zero
+    /// with a rigid motion for `u_i`.
     pub fn duals(&self, modes: &[usize]) -> Functions {
         let mut duals = vec![None; self.clusters.len()];
         let dual = |&index: &usize| {

@@ -19,13 +19,6 @@ pub struct Jet<T = f64> {
 impl<const N: usize> Jet<[f64; N]> {
     /// Zero at all points.
     pub const ZERO: Self = Self { value: [[0.0; N]; 2], gradient: [[[0.0; N]; 2]; 2] };
-
-    /// The jet at one of the points.
-    #[inline(always)]
-    pub fn at(&self, i: usize) -> Jet {
-        let pair = |[first, second]: &[[f64; N]; 2]| [first[i], second[i]];
-        Jet { value: pair(&self.value), gradient: [pair(&self.gradient[0]), pair(&self.gradient[1])] }
-    }
 }
 
 /// Points as seen from the apex.
@@ -92,7 +85,9 @@ impl Functions {
 
     /// The functions at one point of a sector.
     pub fn at(&self, sector: usize, offset: [f64; 2], angle: f64) -> Vec<Jet> {
-        self.at_point(&self.programs[self.part_of[sector]][0], offset, angle).iter().map(|jet| jet.at(0)).collect()
+        let pair = |pair: [[f64; 1]; 2]| pair.map(|[number]| number);
+        let jets = self.at_point(&self.programs[self.part_of[sector]][0], offset, angle).into_iter();
+        jets.map(|jet| Jet { value: pair(jet.value), gradient: jet.gradient.map(pair) }).collect()
     }
 
     /// The complex functions at one point of a part.

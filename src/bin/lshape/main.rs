@@ -55,7 +55,8 @@ struct Arguments {
     #[arg(long, default_value = "serendipity")]
     family: Family,
     /// Use the generalized Duffy rule r = u^B at the corner, in place of the automatic rule
-    #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = flags::real("a number from 1 to 20", |_| true))]
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    #[arg(value_parser = flags::real("a number from 1 to 20", |_| true))]
     beta: Option<f64>,
     /// That rule's points in each direction [default: 6 p, at least 10]
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = flags::whole(2..=128))]

@@ -75,6 +75,7 @@ fn integrate<const D: usize>(arguments: &Arguments, shape: &Shape<D>) -> Result<
     let cause =
         if evaluations >= arguments.budget { "the budget is spent; raise --budget or --tol" } else { "raise --tol" };
     Ok(print::tolerance_missed(format_args!(
-        "the estimated error is {estimate:.1e}; {cause}, or declare a singular point (--singular, --alpha) or a jump (--ridge)"
+        "the estimated error is {estimate:.1e}; {cause}, or declare a singular point (--singular, --alpha) or a jump \
+         (--ridge)"
     )))
 }

@@ -6,7 +6,7 @@ use super::{check_size, drawn};
 use crate::error::refuse;
 use crate::{Error, Result};
 use pufem_input::{CellShape, Geometry, Method, Problem};
-use pufem_mesh::{Border, Domain, Mark, Marks, Mesh, Point, SNAP, Shape, Side, mapped_mesh};
+use pufem_mesh::{Border, Domain, Mark, Marks, Mesh, Point, SNAP, Shape, Side, bounds_of, mapped_mesh};
 use pufem_outline::Drawing;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -85,7 +85,7 @@ fn grid(problem: &Problem, lines: &[Chord]) -> Result<(Mesh, Point, Vec<Point>)>
         let turns = [Point::x(), Point::y()].into_iter().filter_map(|axis| stretch.turning_point(axis));
         turns.chain([0.0]).map(|t| stretch.at(t))
     });
-    let [low, high] = extremes.fold([lines[0].0.ends[0]; 2], |[low, high], p| [low.inf(&p), high.sup(&p)]);
+    let [low, high] = bounds_of(extremes);
     let [nx, ny] = divisions(problem, high - low)?;
     let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)];
     let shape = if problem.discretization.cell == Some(CellShape::Quad) { Shape::Quad } else { Shape::Triangle };

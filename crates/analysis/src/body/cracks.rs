@@ -52,11 +52,6 @@ pub(super) fn segments(model: &Model, mesh: &Mesh) -> Vec<([Point; 2], Mark)> {
 
 /// One side of each edge between two different materials.
 pub(crate) fn interfaces(model: &Model, mesh: &Mesh) -> Vec<Side> {
-    let region = |side: Side| mesh.cells()[side.cell()].region;
-    let differ = |side: Side, twin: Side| {
-        let law = |of: Side| model.law(region(of), mesh.segment(side)[0]).ok();
-        region(twin) < region(side) && law(twin) != law(side)
-    };
-    let candidates = mesh.sides().take_while(|_| !model.problem.regions.is_empty());
-    candidates.filter(|&side| mesh.across(side).is_some_and(|twin| differ(side, twin))).collect()
+    let law = |of: Side, side: Side| model.law(mesh.region(of.cell()), mesh.segment(side)[0]).ok();
+    mesh.interfaces().filter(|&side| mesh.across(side).is_some_and(|twin| law(twin, side) != law(side, side))).collect()
 }

@@ -74,8 +74,8 @@ fn near_miss(model: &Model) -> Option<String> {
         let mut gaps = edges.clone().map(|(a, b)| distance_to_segment(at, a.start.into(), b.start.into()));
         let gap = gaps.find(|gap| (SNAP..5e-5).contains(&(gap / model.size)))?;
         Some(format!(
-            "regions[{k}].outline: its vertex {} misses another edge by {gap:.1e}, which can leave a sliver of the wrong \
-             material; give more digits, or let the region stick out of the body",
+            "regions[{k}].outline: its vertex {} misses another edge by {gap:.1e}, which can leave a sliver of the \
+             wrong material; give more digits, or let the region stick out of the body",
             model.describe(at)
         ))
     })
@@ -84,7 +84,7 @@ fn near_miss(model: &Model) -> Option<String> {
 /// What looks unintended in the regions.
 pub(super) fn regions(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
     let is_default = matches!(&model.problem.material, Some(Material::Conductor([k, ..])) if k.key().is_empty());
-    let bare = (0..mesh.cells().len()).find(|&cell| mesh.cells()[cell].region == 0);
+    let bare = (0..mesh.cells().len()).find(|&cell| mesh.region(cell) == 0);
     let forgotten = bare.filter(|_| is_default && !model.problem.regions.is_empty()).map(|cell| {
         let place = model.describe(mesh.geometry(cell).center());
         format!("material: it is not given, so outside the regions, as at {place}, the conductivity is 1")
@@ -100,7 +100,7 @@ pub(crate) fn locking(Body { model, mesh, .. }: &Body, order: usize) -> Option<S
     // Lamé's ratio is 2 nu / (1 - 2 nu) in plane strain: these limits are nu = 0.45 and 0.499.
     let limit = if order == 1 { 9.1 } else { 500.0 };
     let cells = || 0..mesh.cells().len();
-    let law = |cell: usize| model.law(mesh.cells()[cell].region, mesh.geometry(cell).center());
+    let law = |cell: usize| model.law(mesh.region(cell), mesh.geometry(cell).center());
     if cells().any(|cell| matches!(law(cell), Ok(Law::Solid { lame, shear }) if lame > limit * shear)) {
         return Some(format!("order {order} is too stiff for a nearly incompressible material; use order 4 or more"));
     }

@@ -5,7 +5,7 @@ use crate::error::refuse;
 use crate::{Error, Result};
 use pufem_input::{CellShape, Extent, Geometry, Group, Method, Outline, Place, Problem};
 use pufem_mesh::{Border, Cell, Curve, Mark, Marks, Mesh, Point, Shape, edge_key, mapped_mesh};
-use pufem_outline::{Drawing, Triangulation};
+use pufem_outline::{Drawing, Triangulation, enclosed};
 use rustc_hash::FxHashMap;
 
 const MAX_TRIANGLES: usize = 20_000_000;
@@ -85,19 +85,6 @@ fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result
                 .into(),
         )
     })
-}
-
-/// The area inside a ring: that of its chords, and of the circular segments beside them.
-fn enclosed(ring: &[pufem_outline::Edge]) -> f64 {
-    let twice = |(edge, next): (&pufem_outline::Edge, &pufem_outline::Edge)| {
-        let (a, b) = (Point::from(edge.start), Point::from(next.start));
-        let segment = |center: Point| {
-            let angle = (a - center).perp(&(b - center)).atan2((a - center).dot(&(b - center)));
-            (a - center).norm_squared() * (angle - angle.sin())
-        };
-        a.perp(&b) + edge.center.map_or(0.0, |center| segment(center.into()))
-    };
-    ring.iter().zip(ring.iter().cycle().skip(1)).map(twice).sum::<f64>().abs() / 2.0
 }
 
 fn triangulated(problem: &Problem, drawing: &Drawing) -> Result<Mesh> {

@@ -103,7 +103,8 @@ impl<'a> Cutting<'a> {
         sides.iter().filter(|&&side| !needless.contains(&self.mesh.ends(side)[0])).map(edge).collect()
     }
 
-    /// The pieces of the body with their chords bent onto the arcs, and their hosts; none if round-off has tangled them.
+    /// The pieces of the body with their chords bent onto the arcs, and their hosts; none if round-off has tangled
+    /// them.
     ///
     /// Bending may fold a sliver over. Its integrals are signed, so their sum is still that over the element.
     pub fn pieces(&self) -> Option<(Mesh, Vec<u32>)> {

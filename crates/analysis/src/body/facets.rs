@@ -18,8 +18,9 @@ const ROUNDED: f64 = 1e-3;
 pub(super) fn find(model: &mut Model, mesh: &Mesh) {
     // For each vertex, its neighbours along those lines and the unit tangents towards them.
     let mut links: FxHashMap<u32, Vec<(u32, Point)>> = FxHashMap::default();
-    let region = |cell: usize| mesh.cells()[cell].region;
-    for side in mesh.sides().filter(|&s| mesh.across(s).is_none_or(|twin| region(twin.cell()) < region(s.cell()))) {
+    for side in
+        mesh.sides().filter(|&s| mesh.across(s).is_none_or(|twin| mesh.region(twin.cell()) < mesh.region(s.cell())))
+    {
         let ([a, b], geometry) = (mesh.ends(side), mesh.geometry(side.cell()));
         links.entry(a).or_default().push((b, geometry.on_side(side.index(), 0.0).1.normalize()));
         links.entry(b).or_default().push((a, -geometry.on_side(side.index(), 1.0).1.normalize()));

@@ -79,7 +79,8 @@ pub(super) fn honour_settings(problem: &Problem, mesh: Mesh) -> Result<Mesh> {
     let settings = &problem.discretization;
     if settings.divisions.is_some() || settings.cell.is_some() {
         refuse!(
-            "discretization: \"divisions\" and \"cell\" are for outlines, and a mesh file has its own cells; remove them"
+            "discretization: \"divisions\" and \"cell\" are for outlines, and a mesh file has its own cells; remove \
+             them"
         );
     }
     let Some(size) = settings.size else { return Ok(mesh) };

@@ -1,33 +1,11 @@
-//! The working coordinates, and the limit on size.
+//! The working coordinates.
 
-use crate::Result;
-use crate::error::refuse;
-use pufem_input::{Extent, Geometry, Outline, Physics, Place, Problem};
-use pufem_mesh::Point;
-
-/// The most unknowns of any solve.
-const MAX_UNKNOWNS: f64 = 1e8;
-/// The least memory that an unknown needs, with its share of the factor.
-const BYTES_PER_UNKNOWN: f64 = 500.0;
-
-/// Refuses a problem that cannot fit, before anything is allocated. A cell counts as half a quadrilateral.
-pub(crate) fn check_size(what: &str, physics: Physics, triangles: f64, order: usize) -> Result<()> {
-    let unknowns = triangles * (order * order) as f64 / if physics == Physics::Diffusion { 2.0 } else { 1.0 };
-    let needed = unknowns * BYTES_PER_UNKNOWN;
-    if unknowns > MAX_UNKNOWNS || (unknowns > 1e5 && needed > pufem_solve::available_memory() as f64) {
-        let (needed, free) = (needed / 1e9, pufem_solve::available_memory() as f64 / 1e9);
-        refuse!(
-            "{what}: about {unknowns:.1e} unknowns would need {needed:.1} GB of memory or more; {free:.1} GB is free, \
-             and the limit is {MAX_UNKNOWNS:e} unknowns. Use a coarser mesh or a lower order"
-        );
-    }
-    Ok(())
-}
+use pufem_input::{Extent, Geometry, Outline, Place, Problem};
+use pufem_mesh::{Point, bounds_of};
 
 /// The origin to work from: zero, unless the body is so far from it that its cells would lose digits.
 pub(super) fn origin_for(points: impl Iterator<Item = Point>) -> Point {
-    let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
-    let [low, high] = points.fold(empty, |[low, high], p| [low.inf(&p), high.sup(&p)]);
+    let [low, high] = bounds_of(points);
     // A multiple of a power of two subtracts exactly.
     let grid = (high - low).amax().log2().ceil().exp2();
     ((low + high) / 2.0).map(|c| if c.abs() > 2.0 * grid && grid > 0.0 { (c / grid).round() * grid } else { 0.0 })

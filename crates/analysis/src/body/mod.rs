@@ -10,6 +10,7 @@ mod facets;
 mod file;
 mod frame;
 mod places;
+mod size;
 
 use crate::Result;
 use pufem_assembly::Model;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 pub(crate) use cracks::interfaces;
 pub(crate) use doubts::locking;
-pub(crate) use frame::check_size;
+pub(crate) use size::check_size;
 
 /// Where a mesh comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

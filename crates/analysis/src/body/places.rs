@@ -58,8 +58,8 @@ pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<(
                 }
                 if straddling > 0 {
                     warnings.push(format!(
-                        "regions[{k}].outline cuts through {straddling} cells, which take the material at their centres; \
-                         the error estimate does not cover that, so use a mesh that follows the region"
+                        "regions[{k}].outline cuts through {straddling} cells, which take the material at their \
+                         centres; the error estimate does not cover that, so use a mesh that follows the region"
                     ));
                 }
             }
@@ -161,8 +161,7 @@ pub(super) fn label(
     groups: &[Group],
     warnings: &mut Vec<String>,
 ) -> Result<Mesh> {
-    let is_face = |mesh: &Mesh, side| matches!(mesh.mark(side), Some(Mark::Crack { .. }));
-    let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !is_face(&mesh, side)).collect();
+    let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !mesh.is_crack_face(side)).collect();
     let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
     outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
     // A cover is cut where segments end, and holds its points by springs.

@@ -2,7 +2,7 @@
 
 use pufem_assembly::Model;
 use pufem_enrich::Corner;
-use pufem_mesh::{Mark, Mesh, Point, Side, distance_to_segment};
+use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
 use rustc_hash::FxHashSet;
 
 /// A curved face counts as the corner's own until it strays this many radians from its tangent.
@@ -15,6 +15,8 @@ pub(crate) struct Obstacles<'a> {
     /// The boundary sides that start at a corner.
     firsts: FxHashSet<Side>,
     interfaces: Vec<Side>,
+    /// The body's size, which no clearance exceeds.
+    size: f64,
     /// Things this near are at the apex itself.
     coincident: f64,
     /// What [`STRAYED`] is for a crack, whose slight kinks add up.
@@ -23,13 +25,12 @@ pub(crate) struct Obstacles<'a> {
 
 impl<'a> Obstacles<'a> {
     pub fn new(model: &Model, mesh: &'a Mesh, corners: &[Corner]) -> Self {
-        let region = |side: Side| mesh.cells()[side.cell()].region;
-        let candidates = mesh.sides().take_while(|_| !model.problem.regions.is_empty());
         Self {
             mesh,
             apexes: corners.iter().map(|corner| corner.at).chain(model.points.iter().map(|point| point.0)).collect(),
             firsts: corners.iter().map(|corner| corner.fan[0]).collect(),
-            interfaces: candidates.filter(|&s| mesh.across(s).is_some_and(|twin| region(twin) < region(s))).collect(),
+            interfaces: mesh.interfaces().collect(),
+            size: model.size,
             coincident: pufem_mesh::SNAP * model.size,
             crack_strayed: 3.0 * super::detect::slight_kink(model),
         }
@@ -47,8 +48,7 @@ impl<'a> Obstacles<'a> {
                 own.insert(side);
                 let far = mesh.segment(side)[usize::from(forward)] - at;
                 let next = if forward { mesh.boundary_after(side) } else { mesh.boundary_before(side) };
-                let limit =
-                    if matches!(mesh.mark(side), Some(Mark::Crack { .. })) { self.crack_strayed } else { STRAYED };
+                let limit = if mesh.is_crack_face(side) { self.crack_strayed } else { STRAYED };
                 let strays = ray.perp(&far).abs() > limit * ray.dot(&far) + self.coincident;
                 if strays || own.contains(&next) || self.firsts.contains(if forward { &next } else { &side }) {
                     distances.push(far.norm());
@@ -62,7 +62,6 @@ impl<'a> Obstacles<'a> {
         let others = mesh.boundary().iter().filter(|side| !own.contains(side)).map(|&side| mesh.segment(side));
         let interfaces = self.interfaces.iter().filter(|_| corner.regions.len() == 1).map(|&side| mesh.segment(side));
         distances.extend(others.filter(faces_apex).chain(interfaces).map(|[a, b]| distance_to_segment(at, a, b)));
-        let [low, high] = mesh.bounds();
-        distances.into_iter().filter(|&distance| distance > self.coincident).fold((high - low).norm(), f64::min)
+        distances.into_iter().filter(|&distance| distance > self.coincident).fold(self.size, f64::min)
     }
 }

@@ -1,6 +1,6 @@
 //! Finding the vertices where the boundary turns, the condition changes or materials meet.
 
-use crate::run::expected_accuracy;
+use crate::plan::expected_accuracy;
 use pufem_assembly::{Law, Model};
 use pufem_enrich::Corner;
 use pufem_input::Condition;
@@ -34,8 +34,8 @@ fn tangent(model: &Model, mesh: &Mesh, side: Side, t: f64) -> Point {
     match mesh.mark(side) {
         // A piece's side can be too short to have a direction of its own.
         Some(Mark::Crack { crack, segment }) => {
-            let path = &model.problem.cracks[crack as usize].path[segment as usize..];
-            let along = (Point::from(path[1]) - Point::from(path[0])).normalize();
+            let [from, to] = model.crack_segment(crack, segment);
+            let along = (to - from).normalize();
             along * along.dot(&tangent).signum()
         }
         // The tangent vanishes at the corner of a quarter-point cell.
@@ -125,7 +125,7 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
         let square = FRAC_PI_2 * (end / FRAC_PI_2).round();
         let slack = if square == TAU { STRAIGHT } else { 1e-12 };
         end = if (end - square).abs() <= slack + rounding { square } else { end };
-        let region = mesh.cells()[side.cell()].region;
+        let region = mesh.region(side.cell());
         let law = model.law(region, at).ok()?;
         if laws.last() == Some(&law) {
             ends.pop();
@@ -180,10 +180,9 @@ pub(crate) fn find(model: &Model, mesh: &Mesh) -> Vec<Corner> {
     let mut firsts = mesh.boundary().to_vec();
     if !model.problem.regions.is_empty() {
         let mut seen: FxHashSet<u32> = firsts.iter().map(|&side| mesh.ends(side)[0]).collect();
-        let law = |side: Side| model.law(mesh.cells()[side.cell()].region, mesh.segment(side)[0]).ok();
-        let region = |side: Side| mesh.cells()[side.cell()].region;
-        let differs = |side: Side, twin: Side| region(twin) != region(side) && law(mesh.next(twin)) != law(side);
-        let interfaces = mesh.sides().filter(|&side| mesh.across(side).is_some_and(|twin| differs(side, twin)));
+        let law = |side: Side| model.law(mesh.region(side.cell()), mesh.segment(side)[0]).ok();
+        let differs = |&side: &Side| mesh.across(side).is_some_and(|twin| law(mesh.next(twin)) != law(side));
+        let interfaces = mesh.sides().filter(|&side| mesh.is_interface(side)).filter(differs);
         // A junction's angle starts on its first interface anticlockwise from the x axis, whatever the numbering.
         let bearing = |side: &Side| {
             let direction = tangent(model, mesh, *side, 0.0);

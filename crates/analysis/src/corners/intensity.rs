@@ -105,7 +105,7 @@ impl Work<'_> {
     fn piece(&self, piece: usize, fields: &[(&Field, Point)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
         let (mesh, apex) = (self.space.domain().pieces(), self.reach.corner().at);
         let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
-        let same_law = self.model.constant_law(mesh.cells()[piece].region) == Some(self.laws[self.reach.sector(piece)]);
+        let same_law = self.model.constant_law(mesh.region(piece)) == Some(self.laws[self.reach.sector(piece)]);
         let in_area = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
         let area = Pass { piece, side: None, ray: None, data: self.model.has_source(), field: in_area };
         let sides = mesh.sides_of(piece).filter(|&side| !self.reach.vanishes_on(side) && self.has_terms(side));
@@ -219,8 +219,7 @@ impl Work<'_> {
 
     fn area_terms(&self, pass: Pass, sampler: &Sampler, fields: &[Vec<State>], terms: &mut Terms) -> Result<()> {
         let (piece, points) = (pass.piece, &sampler.points);
-        let (region, own_law) =
-            (self.space.domain().pieces().cells()[piece].region, self.laws[self.reach.sector(piece)]);
+        let (region, own_law) = (self.space.domain().pieces().region(piece), self.laws[self.reach.sector(piece)]);
         let sources = if pass.data { sampler.sources(self.model)? } else { vec![Point::zeros(); points.len()] };
         let constant_law = self.model.constant_law(region);
         for (i, ((q, slope), source)) in self.reach.weight(piece).each(points).into_iter().zip(sources).enumerate() {
@@ -258,7 +257,7 @@ impl Work<'_> {
                 held += hold.direction * hold.direction.transpose();
                 prescribed += hold.direction * self.model.limit(hold.value, at, -normal)?;
             }
-            let (law, data) = (self.model.law(mesh.cells()[piece].region, at)?, f64::from(pass.data));
+            let (law, data) = (self.model.law(mesh.region(piece), at)?, f64::from(pass.data));
             for (((_, level), states), forces) in fields.iter().zip(states).zip(&mut forces) {
                 let u = states[i];
                 let mut traction = (load - level * transfer) * data - u.value * transfer;

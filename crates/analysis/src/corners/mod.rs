@@ -107,13 +107,12 @@ impl Site {
     /// Whether a curved face, convection or a varying material adds terms one power above each mode.
     pub fn has_shadows(&self, model: &Model, mesh: &Mesh) -> bool {
         let fan = || self.corner.fan.iter().copied();
-        let region = |side: Side| mesh.cells()[side.cell()].region;
-        let bounding = fan().filter(|&side| mesh.across(side).is_some_and(|twin| region(twin) != region(side)));
+        let bounding = fan().filter(|&side| mesh.is_interface(side));
         let convects = |side: Side| matches!(model.condition(mesh, side), Some(Condition::Convection { .. }));
         let faces = faces(&self.corner, mesh);
         bounding.chain(faces.clone()).any(|side| !mesh.geometry(side.cell()).is_straight(side.index()))
             || faces.into_iter().any(convects)
-            || fan().any(|side| model.constant_law(region(side)).is_none())
+            || fan().any(|side| model.constant_law(mesh.region(side.cell())).is_none())
     }
 
     /// The distance beyond which convection on a face acts like a held value, so that the modes no longer fit.
@@ -122,14 +121,13 @@ impl Site {
             let [a, b] = mesh.segment(side);
             let (_, h) =
                 model.load(&model.condition(mesh, side)?, (a + b) / 2.0, Point::new(b.y - a.y, a.x - b.x)).ok()?;
-            Some(4.0 * model.law(mesh.cells()[side.cell()].region, self.corner.at).ok()?.stiffness() / h)
+            Some(4.0 * model.law(mesh.region(side.cell()), self.corner.at).ok()?.stiffness() / h)
         };
         faces(&self.corner, mesh).into_iter().filter_map(length).fold(f64::INFINITY, f64::min)
     }
 
     /// The largest cell at the apex.
     pub fn cell_size(&self, domain: &Domain) -> f64 {
-        let sizes = self.corner.fan.iter().map(|side| domain.cells().geometry(domain.host(side.cell())).diameter());
-        sizes.fold(0.0, f64::max)
+        domain.largest_host(self.corner.fan.iter().map(|side| side.cell()))
     }
 }

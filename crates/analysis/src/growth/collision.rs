@@ -2,7 +2,7 @@
 
 use super::Stop;
 use crate::body::{Body, interfaces};
-use pufem_mesh::{Mark, Point, Side, cross, distance_to_segment};
+use pufem_mesh::{Point, Side, crossing, gap};
 
 pub(super) type Segment = [Point; 2];
 
@@ -19,26 +19,9 @@ pub(super) fn barriers(Body { mesh, model, .. }: &Body) -> Vec<(Segment, Stop)> 
         let at = move |k: u32| geometry.on_side(side.index(), f64::from(k) / f64::from(count)).0 + model.origin;
         (0..count).map(move |k| ([at(k), at(k + 1)], stop))
     };
-    let outer = mesh.boundary().iter().filter(|&&side| !matches!(mesh.mark(side), Some(Mark::Crack { .. })));
+    let outer = mesh.boundary().iter().filter(|&&side| !mesh.is_crack_face(side));
     let inner = interfaces(model, mesh).into_iter().map(|side| (side, Stop::Interface));
     outer.map(|&side| (side, Stop::Boundary)).chain(inner).flat_map(chords).collect()
-}
-
-/// Where the line of the first segment crosses the second, as a share of the first.
-fn crossing([a, b]: Segment, [c, d]: Segment) -> Option<f64> {
-    let turn = cross(b - a, d - c);
-    let transverse = turn.abs() > 1e-9 * (b - a).norm() * (d - c).norm();
-    (transverse && (0.0..=1.0).contains(&(cross(c - a, b - a) / turn))).then(|| cross(c - a, d - c) / turn)
-}
-
-fn gap([a, b]: Segment, [c, d]: Segment) -> f64 {
-    if crossing([a, b], [c, d]).is_some_and(|share| (0.0..=1.0).contains(&share)) {
-        return 0.0;
-    }
-    [(a, c, d), (b, c, d), (c, a, b), (d, a, b)]
-        .map(|(p, a, b)| distance_to_segment(p, a, b))
-        .into_iter()
-        .fold(f64::INFINITY, f64::min)
 }
 
 /// The point of an obstacle at which a move that touches it ends.

@@ -12,7 +12,7 @@ use crate::error::refuse;
 use crate::{Progress, Report, Result, Solution};
 use collision::Segment;
 use front::Front;
-use pufem_input::{Geometry, Growth, Problem};
+use pufem_input::{Growth, Problem};
 use serde::Serialize;
 
 /// The default tolerance once a crack has grown. Its path is less accurate than this.
@@ -94,7 +94,8 @@ impl<'a> Grower<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self> {
         let Some(settings) = &problem.growth else {
             refuse!(
-                "growth: it is missing; give an elastic problem with \"cracks\" a \"growth\": {{\"steps\": 10, \"increment\": 0.1}}"
+                "growth: it is missing; give an elastic problem with \"cracks\" a \"growth\": {{\"steps\": 10, \
+                 \"increment\": 0.1}}"
             );
         };
         let paths = problem.cracks.iter().map(|crack| crack.path.clone()).collect();
@@ -222,8 +223,7 @@ impl<'a> Grower<'a> {
     fn grown(&self, paths: &[Vec<[f64; 2]>]) -> Problem {
         let problem = self.problem;
         let cracks = problem.cracks.iter().zip(paths).map(|(crack, path)| front::along(crack, path)).collect();
-        let by_default = problem.discretization.order.is_none() && !matches!(problem.geometry, Geometry::Mesh(_));
-        let tolerance = problem.tolerance.or(by_default.then_some(GROWN_TOLERANCE));
+        let tolerance = crate::plan::tolerance_or(problem, GROWN_TOLERANCE);
         Problem { cracks, tolerance, exact: Vec::new(), ..problem.clone() }
     }
 

@@ -2,12 +2,8 @@
 
 use super::tiles::BULGE;
 use crate::Solution;
-use pufem_mesh::{Mark, Mesh, Point, Side, distance_to_segment};
+use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
 use rustc_hash::FxHashSet;
-
-pub(super) fn is_crack_face(mesh: &Mesh, side: Side) -> bool {
-    matches!(mesh.mark(side), Some(Mark::Crack { .. }))
-}
 
 /// The points of a side after its start, close enough to follow its curve.
 fn trace(mesh: &Mesh, side: Side) -> impl Iterator<Item = Point> {
@@ -22,9 +18,9 @@ impl Solution {
     /// The boundary without crack faces, in the user's coordinates. A closed line repeats its first point.
     pub fn outline(&self) -> Vec<Vec<[f64; 2]>> {
         let mesh = self.stage.space.domain().pieces();
-        let mut left: FxHashSet<Side> = mesh.boundary().iter().copied().filter(|&s| !is_crack_face(mesh, s)).collect();
+        let mut left: FxHashSet<Side> = mesh.boundary().iter().copied().filter(|&s| !mesh.is_crack_face(s)).collect();
         // Lines that start at a crack's mouth go first, so that they are not entered halfway.
-        let at_mouths = mesh.boundary().iter().filter(|&&side| is_crack_face(mesh, mesh.boundary_before(side)));
+        let at_mouths = mesh.boundary().iter().filter(|&&side| mesh.is_crack_face(mesh.boundary_before(side)));
         let mut lines = Vec::new();
         for &first in at_mouths.chain(mesh.boundary()) {
             let (mut side, mut line) = (first, vec![mesh.segment(first)[0]]);

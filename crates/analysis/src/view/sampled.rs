@@ -41,7 +41,7 @@ pub(super) struct Sampled {
 
 /// The same edge seen from the neighbour, if the field is smooth enough across it to share points.
 fn joined(mesh: &Mesh, side: Side) -> Option<Side> {
-    mesh.across(side).filter(|twin| mesh.cells()[twin.cell()].region == mesh.cells()[side.cell()].region)
+    mesh.across(side).filter(|_| !mesh.is_interface(side))
 }
 
 /// A name for a spot on a piece's border, the same from every piece that shares it.
@@ -142,7 +142,7 @@ impl Solution {
 
     /// The law at a sample, read just inside its piece, and the flux (in row 0) or stress there.
     pub(super) fn flux(&self, sample: &Sample) -> Result<(Law, Matrix)> {
-        let region = self.stage.space.domain().pieces().cells()[sample.piece as usize].region;
+        let region = self.stage.space.domain().pieces().region(sample.piece as usize);
         let law = self.body.model.law(region, sample.at + sample.inward * 1e-6)?;
         Ok((law, law.flux(&sample.state.gradient)))
     }

@@ -1,6 +1,5 @@
 //! A picture of a solution.
 
-use super::outline::is_crack_face;
 use super::sampled::Sample;
 use crate::corners::Site;
 use crate::{Result, Solution, probes};
@@ -39,10 +38,9 @@ impl Solution {
         let magnification = Some(round_down(DEFORMATION * model.size / largest)).filter(|m| elastic && m.is_normal());
         let grid = sampled.grid(|sample| sample.at + model.origin + sample.state.value * magnification.unwrap_or(0.0));
 
-        let region = |side: Side| mesh.cells()[side.cell()].region;
         let style_of = |side: Side| match mesh.across(side) {
-            None if is_crack_face(mesh, side) => Some(LineStyle::Highlight),
-            Some(twin) if region(twin) == region(side) => {
+            None if mesh.is_crack_face(side) => Some(LineStyle::Highlight),
+            Some(twin) if !mesh.is_interface(side) => {
                 (domain.host(twin.cell()) != domain.host(side.cell())).then_some(LineStyle::Mesh)
             }
             _ => Some(LineStyle::Outline),

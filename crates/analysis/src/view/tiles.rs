@@ -57,7 +57,7 @@ impl Tiling {
         let is_linear = order == 1.0 && space.polynomials().is_some();
         let wanted = if is_linear { 1.0 } else { affordable(SMOOTH_POINTS).clamp(order, 4.0 * order) };
         let poles_of = |piece: usize| {
-            let cell = domain.cells().geometry(domain.host(piece));
+            let cell = domain.host_geometry(piece);
             let singular = space.demands(piece).singular.into_iter().filter(|point| point.exponent < 1.0);
             let touching = singular.filter(move |point| cell.distance(point.at) <= 0.1 * cell.diameter());
             touching.map(move |point| Pole { at: point.at, finest: (cell.diameter() / 8.0).min(3e-4 * body_size) })

@@ -72,7 +72,7 @@ impl Solution {
         }
         let pieces = || sampled.pieces.iter().map(|&piece| piece as usize);
         grid.cell_data = vec![
-            field("material", 1, pieces().map(|piece| domain.pieces().cells()[piece].region.into())),
+            field("material", 1, pieces().map(|piece| domain.pieces().region(piece).into())),
             field("cell", 1, pieces().map(|piece| domain.host(piece) as f64)),
         ];
         Ok(grid)

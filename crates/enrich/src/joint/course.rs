@@ -91,7 +91,8 @@ impl Course {
             };
             let past = |k: usize| beyond(k, [prolonged[k], prolonged[k] + reach], reach).map(|(piece, _)| piece);
             let outer = || (0..ends.len()).filter(|&k| !inner[k]);
-            // The chords of a curved side enclose a little that is not the piece's, so the true piece has the last word.
+            // The chords of a curved side enclose a little that is not the piece's, so the true piece has the last
+            // word.
             let is_inside = |(piece, part): (usize, Vec<Point>)| {
                 let middle = part.iter().sum::<Point>() / part.len() as f64;
                 locator.find(middle, 2.0 * SNAP * size).iter().any(|found| found.cell == piece)

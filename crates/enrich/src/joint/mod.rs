@@ -76,7 +76,7 @@ pub struct JointEnrichment {
 /// The node of a column of the polynomials: a vertex, the middle of a side, or the centre.
 fn node(space: &Space, piece: usize, column: usize) -> Point {
     let (domain, basis) = (space.domain(), space.polynomials().expect("the base is polynomial").basis(piece));
-    let host = domain.cells().geometry(domain.host(piece));
+    let host = domain.host_geometry(piece);
     let side = (0..host.shape.corners()).find(|&side| basis.side_functions(side).contains(&column));
     let inner = || side.map_or_else(|| host.center(), |side| host.on_side(side, 0.5).0);
     host.corners().get(column).copied().unwrap_or_else(inner)
@@ -158,8 +158,7 @@ impl JointEnrichment {
     /// The first unknown of each function that is not zero along a side of a piece's host.
     pub fn on_side(&self, space: &Space, piece: usize, side: usize) -> Vec<usize> {
         let (Some(site), Some(base)) = (self.sites.get(&piece), space.polynomials()) else { return Vec::new() };
-        let (host, own) =
-            (self.domain.cells().geometry(self.domain.host(piece)), base.basis(piece).side_functions(side));
+        let (host, own) = (self.domain.host_geometry(piece), base.basis(piece).side_functions(side));
         let mut along = convex::side_line(&host, side);
         // The step's extremes are at the ends of its smooth stretches.
         let chords: Vec<[Point; 2]> = along.windows(2).map(|pair| [pair[0], pair[1]]).collect();

@@ -123,3 +123,20 @@ impl Model {
         Matrix::new_csc((size, size), starts, rows, values)
     }
 }
+
+/// The product of the symmetric `matrix` and `x`.
+pub fn multiply(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
+    assert_eq!(x.len(), matrix.cols(), "each column needs one entry of the vector");
+    let mut product = vec![0.0; x.len()];
+    for (column, entries) in matrix.outer_iterator().enumerate() {
+        let mut sum = 0.0;
+        for (row, value) in entries.iter() {
+            sum += value * x[row];
+            if row != column {
+                product[row] += value * x[column];
+            }
+        }
+        product[column] += sum;
+    }
+    product
+}

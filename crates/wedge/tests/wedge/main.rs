@@ -31,9 +31,7 @@ fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 fn sample(wedge: &Wedge, functions: &Functions, sector: usize, r: f64, angle: f64) -> Vec<Jet> {
-    let mut jets = vec![Jet::default(); functions.len()];
-    functions.evaluate(sector, unit(wedge.start + angle).map(|x| r * x), angle, &mut jets);
-    jets
+    functions.at(sector, unit(wedge.start + angle).map(|x| r * x), angle)
 }
 
 /// Fourier's or Hooke's law, across a line with normal `n`.

@@ -1,6 +1,7 @@
 //! The equations that define modes, duals and logarithmic functions, as errors that should be round-off.
 
-use pufem_wedge::{Complex64, Expansion, Face, Functions, Jet, Medium, Wedge};
+use pufem_lanes::ROW;
+use pufem_wedge::{Complex64, Expansion, Face, Functions, Jet, Medium, Places, Wedge};
 
 use crate::{dot, sample, spans, traction, unit};
 
@@ -76,9 +77,7 @@ pub fn differences(wedge: &Wedge, functions: &Functions) -> [f64; 2] {
             let at = |step: [f64; 2]| {
                 let offset = [direction[0] + step[0], direction[1] + step[1]];
                 let turned = dot(offset, [-direction[1], direction[0]]).atan2(dot(offset, direction));
-                let mut jets = vec![Jet::default(); functions.len()];
-                functions.evaluate(sector, offset, angle + turned, &mut jets);
-                jets
+                functions.at(sector, offset, angle + turned)
             };
             let pairs = [[at([h, 0.0]), at([-h, 0.0])], [at([0.0, h]), at([0.0, -h])]];
             for (i, jet) in at([0.0; 2]).iter().enumerate() {
@@ -137,18 +136,21 @@ pub fn biorthonormality(wedge: &Wedge, expansion: &Expansion) -> f64 {
     entries.map(|(diagonal, [work, size])| (work - f64::from(diagonal)).abs() / size).fold(0.0, worst)
 }
 
-/// The relative error of `z(r, θ) = r^exponent z(1, θ)` for pure powers, and of `Re z` against the real function.
+/// The relative error of `z(r, θ) = r^exponent z(1, θ)` for pure powers, and of `Re z` in a row against that at one
+/// point.
 pub fn homogeneity(wedge: &Wedge, functions: &Functions) -> f64 {
     let (angle, r) = (0.43 * wedge.sectors[0].end, 0.01);
-    let [near, far] = [r, 1.0].map(|r| {
-        let mut jets = vec![Jet::<Complex64>::default(); functions.len()];
-        functions.evaluate_complex(0, unit(wedge.start + angle).map(|x| r * x), angle, &mut jets);
-        jets
-    });
+    // The first point of the row is near, and the others are far.
+    let offsets = unit(wedge.start + angle).map(|x| std::array::from_fn(|i| if i == 0 { r * x } else { x }));
+    let (places, [mut re, mut im]) =
+        (Places { offsets, angles: [angle; ROW] }, [(); 2].map(|()| vec![Jet::ZERO; functions.len()]));
+    functions.evaluate(0, &places, &mut re);
+    functions.evaluate_imaginary(0, &places, &mut im);
     let (real, sizes) = (sample(wedge, functions, 0, 1.0, angle), sizes(wedge, functions, 1.0));
     let error = |(i, k): (usize, usize)| {
-        let scaled = near[i].value[k] / Complex64::from(r).powc(functions.exponent(i));
-        ((scaled - far[i].value[k]).norm() + (far[i].value[k].re - real[i].value[k]).abs()) / sizes[i][0]
+        let [near, far] = [0, ROW - 1].map(|point| Complex64::new(re[i].value[k][point], im[i].value[k][point]));
+        let scaled = near / Complex64::from(r).powc(functions.exponent(i));
+        ((scaled - far).norm() + (far.re - real[i].value[k]).abs()) / sizes[i][0]
     };
     (0..functions.len()).filter(|&i| functions.is_pure(i)).flat_map(|i| [(i, 0), (i, 1)]).map(error).fold(0.0, worst)
 }
