@@ -36,7 +36,7 @@ class Contest:
     peer: str
     theirs: list[list[str]]  # the fastest of these counts
     repeat: int
-    with_post: bool = False
+    timer: str | None = None  # the key of the time on both sides, if ours is not the sum of stages
 
 
 def measure(command: list[str]) -> Sample:
@@ -61,6 +61,10 @@ def pufem(problem: str) -> list[str]:
     return [str(PROGRAMS / "pufem"), "solve", str(HERE / "problems" / f"{problem}.json"), "--json"]
 
 
+def repeated(problem: str) -> list[str]:
+    return [str(PROGRAMS / "examples" / "repeat"), str(HERE / "problems" / f"{problem}.json"), "20"]
+
+
 def peer(driver: str, flags: str) -> list[str]:
     python = DEBIAN_PYTHON if driver.startswith("getfem") else sys.executable
     return [python, str(HERE / "peers" / f"{driver}.py"), *flags.split()]
@@ -75,16 +79,21 @@ def energy_error(result: Json) -> float:
     return float(result["energy_error"])
 
 
-CONTESTS = [
-    Contest(
-        "Poisson on the L to 1e-10",
-        pufem("lshape_poisson"),
+def poisson(name: str, timer: str) -> Contest:
+    return Contest(
+        f"Poisson on the L to 1e-10, {name}",
+        repeated("lshape_poisson"),
         lambda result: abs(result["energy"] / POISSON_ENERGY - 1),
         "NGSolve hp",
-        [peer("ngsolve_poisson", f"--threads {threads}") for threads in (1, 2)],
-        repeat=7,
-        with_post=True,
-    ),
+        [peer("ngsolve_poisson", f"--threads {threads} --repeat 20") for threads in (1, 2)],
+        repeat=15,
+        timer=timer,
+    )
+
+
+CONTESTS = [
+    poisson("repeated", "seconds"),
+    poisson("first solve", "first_seconds"),
     Contest(
         "Bilinear, 788,000 unknowns",
         lshape("--p 1 --div 1024 --re none"),
@@ -139,10 +148,9 @@ def peers(only: str) -> None:
     for contest in (contest for contest in CONTESTS if only.lower() in contest.name.lower()):
         rounds = [[measure(command) for command in (contest.ours, *contest.theirs)] for _ in range(contest.repeat)]
         ours, *variants = zip(*rounds, strict=True)
-        mine = statistics.median(
-            s.result["seconds"]["total"] if contest.with_post else solving_seconds(s) for s in ours
-        )
-        timed = [(statistics.median(s.result["seconds"] for s in samples), samples[0]) for samples in variants]
+        mine = statistics.median(s.result[contest.timer] if contest.timer else solving_seconds(s) for s in ours)
+        key = contest.timer or "seconds"
+        timed = [(statistics.median(s.result[key] for s in samples), samples[0]) for samples in variants]
         theirs, sample = min(timed, key=lambda entry: entry[0])
         errors = f"{contest.error(ours[0].result):.1e}", f"{sample.result['error']:.1e}"
         times = duration(mine), f"{contest.peer}, {duration(theirs)}", f"{theirs / mine:.1f}"

@@ -1,4 +1,4 @@
-//! Solves a problem file many times in one process, as the peers' drivers do, and prints the median and the first time.
+//! Solves a problem file many times in one process, as NGSolve's driver does, and prints the median and the first time.
 
 use std::error::Error;
 use std::time::Instant;
