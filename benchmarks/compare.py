@@ -39,7 +39,7 @@ class Contest:
     timer: str | None = None  # the key of the time on both sides, if ours is not the sum of stages
 
 
-def measure(command: list[str]) -> Sample:
+def measure(command: list[str], retries: int = 2) -> Sample:
     start = time.perf_counter()
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
@@ -48,6 +48,10 @@ def measure(command: list[str]) -> Sample:
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     wall = time.perf_counter() - start
+    if process.returncode < 0 and retries > 0 and not command[0].startswith(str(PROGRAMS)):
+        # NGSolve crashes now and then when it runs on threads.
+        print(f"{' '.join(command)} died of signal {-process.returncode}, and runs again", file=sys.stderr)
+        return measure(command, retries - 1)
     if process.returncode != 0:
         sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
     return Sample(json.loads(output[output.index("{") :]), wall, usage.ru_maxrss / 1024)

@@ -1,6 +1,7 @@
 //! Internal to pufem: the flags, messages and exit statuses that its programs share.
 
 pub mod flags;
+mod heap;
 mod paths;
 pub mod print;
 mod progress;

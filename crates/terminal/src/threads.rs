@@ -1,7 +1,11 @@
 //! The pool of threads.
 
 use crate::flags::whole;
+use crate::heap;
 use pufem_analysis::{Error, Result};
+
+/// A short solve cannot use more threads than this, and a long one does not notice how its heaps start.
+const PREPARED: usize = 8;
 
 /// The `--threads` flag.
 #[derive(clap::Args, Default)]
@@ -12,19 +16,19 @@ pub struct Threads {
     threads: Option<usize>,
 }
 
-fn touch_heap(bytes: usize) {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(bytes)));
-}
-
 impl Threads {
     /// Starts the threads. The calling one is among them, which saves a hand-over at every parallel step.
     pub fn start(&self) -> Result<()> {
-        // Once glibc has freed a block this large it reuses smaller ones, and spares a short solve their page faults.
-        touch_heap(16 << 20);
-        // Each thread's heap then grows in one step, and not by a call to the system for every few pages.
-        let pool = rayon::ThreadPoolBuilder::new().start_handler(|_| touch_heap(4 << 20));
-        touch_heap(4 << 20);
-        let pool = pool.num_threads(self.threads.unwrap_or(0)).use_current_thread().build_global();
+        heap::keep_freed_blocks();
+        heap::prepare();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).use_current_thread();
+        let pool = pool
+            .start_handler(|thread| {
+                if thread < PREPARED {
+                    heap::prepare()
+                }
+            })
+            .build_global();
         pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}; lower --threads")))
     }
 }
