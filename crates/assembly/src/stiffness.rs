@@ -16,6 +16,8 @@ pub(crate) struct Stiffness {
     /// The first unknowns, whose integrals with each other come from tables.
     tabulated: usize,
     affine: Option<Affine>,
+    /// The sign of each polynomial.
+    signs: Vec<f64>,
     /// For each later unknown and each component of its flux, the integral with the gradient of each column.
     products: Vec<f64>,
     /// For each pair of components, the entries xx, yx, xy and yy of the law's block times the weight, at each point.
@@ -32,8 +34,9 @@ pub(crate) struct Affine {
 }
 
 impl Affine {
-    /// The integrals of the polynomials with each other, into the first rows and columns of a matrix of size `n`.
-    fn fill<const C: usize>(&self, unknowns: &[Unknown], matrix: &mut [f64], n: usize) {
+    /// The integrals of the polynomials with each other, into the first rows and columns of the matrix.
+    fn fill<const C: usize>(&self, unknowns: &[Unknown], signs: &mut Vec<f64>, matrix: &mut [f64]) {
+        let n = unknowns.len();
         let (Self { basis, law, jacobian }, tables) = (self, Tables::of(self.basis));
         let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
         let mut blocks = [[Matrix::zeros(); C]; C];
@@ -42,15 +45,24 @@ impl Affine {
             let block = if a == b { (block + block.transpose()) / 2.0 } else { block };
             (blocks[a][b], blocks[b][a]) = (block, block.transpose());
         }
-        let functions = &unknowns.as_chunks::<C>().0[..basis.size()];
-        for (j, column) in matrix.chunks_exact_mut(n).take(C * basis.size()).enumerate() {
-            for (a, blocks) in blocks.iter().enumerate() {
-                let integrals = tables.column(blocks[j % C] * functions[j / C][0].weights[0], j / C);
-                for ((entries, v), integral) in column.as_chunks_mut::<C>().0.iter_mut().zip(functions).zip(integrals) {
-                    entries[a] = v[0].weights[0] * integral;
+        signs.clear();
+        signs.extend(unknowns.iter().step_by(C).take(basis.size()).map(|unknown| unknown.weights[0]));
+        let signs = &signs[..];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (j, column) in matrix.chunks_exact_mut(n).take(C * basis.size()).enumerate() {
+                    for (a, blocks) in blocks.iter().enumerate() {
+                        let integrals = tables.column(blocks[j % C] * signs[j / C], j / C);
+                        for ((entries, sign), integral) in
+                            column.as_chunks_mut::<C>().0.iter_mut().zip(signs).zip(integrals)
+                        {
+                            entries[a] = sign * integral;
+                        }
+                    }
                 }
-            }
-        }
+            },
+        );
     }
 }
 
@@ -94,12 +106,12 @@ impl Stiffness {
     }
 
     /// Writes the whole symmetric matrix.
-    pub fn finish(&self, local: &Local, matrix: &mut Vec<f64>) {
+    pub fn finish(&mut self, local: &Local, matrix: &mut Vec<f64>) {
         let (n, last) = (local.unknowns.len(), self.components - 1);
         matrix.resize(n * n, 0.0);
         match self.affine {
-            Some(affine) if last == 0 => affine.fill::<1>(&local.unknowns, matrix, n),
-            Some(affine) => affine.fill::<2>(&local.unknowns, matrix, n),
+            Some(affine) if last == 0 => affine.fill::<1>(&local.unknowns, &mut self.signs, matrix),
+            Some(affine) => affine.fill::<2>(&local.unknowns, &mut self.signs, matrix),
             None => {}
         }
         for (j, products) in (self.tabulated..n).zip(self.products.chunks_exact(self.components * local.columns)) {

@@ -61,7 +61,11 @@ impl NodalEnrichment {
         let offsets: Vec<Point> = nodes.map(|&node| geometry.shape.blend(node, &corners)).collect();
         let row = |first: usize| {
             let (row, mut jet): ([Point; ROW], _) = (window(&offsets, first), [Jet::ZERO]);
-            let places = self.reach.places_at(piece, [0, 1].map(|axis| row.map(|offset| offset[axis])));
+            let offsets = [0, 1].map(|axis| row.map(|offset| offset[axis]));
+            let places = vectorized(
+                #[inline(always)]
+                || self.reach.places_at(piece, offsets),
+            );
             self.function.evaluate(self.reach.sector(piece), &places, &mut jet);
             jet[0].value[0]
         };

@@ -95,6 +95,7 @@ impl Functions for Polynomials {
     }
 
     fn list(&self, piece: usize, first: u32, local: &mut Local) {
+        local.unknowns.reserve(self.basis(piece).size() * self.components);
         self.each_function(piece, |function, sign| {
             local.push_scalar(first + (function * self.components) as u32, self.components, sign);
         });

@@ -264,17 +264,13 @@ impl Reach {
     }
 
     /// The same for a row of offsets.
+    #[inline(always)]
     pub(crate) fn places_at(&self, piece: usize, [x, y]: [Row; 2]) -> Places {
         let Bearing { direction: d, angle, .. } = self.bearings[&piece];
         let mut angles = [0.0; ROW];
-        vectorized(
-            #[inline(always)]
-            || {
-                for i in 0..ROW {
-                    angles[i] = angle + elementary::atan2(d.x * y[i] - d.y * x[i], d.x * x[i] + d.y * y[i]);
-                }
-            },
-        );
+        for i in 0..ROW {
+            angles[i] = angle + elementary::atan2(d.x * y[i] - d.y * x[i], d.x * x[i] + d.y * y[i]);
+        }
         Places { offsets: [x, y], angles }
     }
 
@@ -323,9 +319,15 @@ impl Weight {
     /// Its value and gradient at each point.
     pub fn each(&self, points: &Points) -> Vec<(f64, Point)> {
         let mut all = Vec::with_capacity(points.len() + ROW);
-        for [value, dx, dy] in (0..points.len()).step_by(ROW).map(|first| self.row(points, first)) {
-            all.extend((0..ROW).map(|i| (value[i], Point::new(dx[i], dy[i]))));
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for first in (0..points.len()).step_by(ROW) {
+                    let [value, dx, dy] = self.row(points, first);
+                    all.extend((0..ROW).map(|i| (value[i], Point::new(dx[i], dy[i]))));
+                }
+            },
+        );
         all.truncate(points.len());
         all
     }

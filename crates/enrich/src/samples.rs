@@ -69,22 +69,21 @@ impl Samples {
     /// The field with these coefficients, given by unknown, at each point.
     pub fn field(&self, local: &Local, coefficient: impl Fn(usize) -> f64) -> Vec<State> {
         let n = self.points;
-        let [u, v] = [0, 1].map(|component| {
-            let (mut sum, mut factors) = (vec![0.0; 3 * n], vec![0.0; self.columns]);
-            let mut unknowns = local.unknowns.iter().filter(|unknown| unknown.weights[component] != 0.0).peekable();
-            if unknowns.peek().is_some() {
-                for Unknown { id, columns, weights } in unknowns {
-                    factors[usize::from(columns[component])] += weights[component] * coefficient(*id as usize);
-                }
-                add_combination(&mut sum, self.parts(0..3, self.columns), &factors);
+        let (mut states, mut sum, mut factors) = (vec![State::default(); n], Vec::new(), Vec::new());
+        for c in (0..2).filter(|&c| local.unknowns.iter().any(|unknown| unknown.weights[c] != 0.0)) {
+            for (list, length) in [(&mut sum, 3 * n), (&mut factors, self.columns)] {
+                list.clear();
+                list.resize(length, 0.0);
             }
-            sum
-        });
-        let state = |i| State {
-            value: Point::new(u[i], v[i]),
-            gradient: Matrix::new(u[n + i], u[2 * n + i], v[n + i], v[2 * n + i]),
-        };
-        (0..n).map(state).collect()
+            for Unknown { id, columns, weights } in &local.unknowns {
+                factors[usize::from(columns[c])] += weights[c] * coefficient(*id as usize);
+            }
+            add_combination(&mut sum, self.parts(0..3, self.columns), &factors);
+            for (i, State { value, gradient }) in states.iter_mut().enumerate() {
+                (value[c], gradient[(c, 0)], gradient[(c, 1)]) = (sum[i], sum[n + i], sum[2 * n + i]);
+            }
+        }
+        states
     }
 }
 

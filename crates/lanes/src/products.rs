@@ -120,7 +120,9 @@ pub fn add_combination(sum: &mut [f64], columns: Columns, factors: &[f64]) {
             let mut total = *block;
             for (k, &factor) in factors.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
                 let entries = &columns.data[k * columns.stride + at..][..N];
-                (0..N).for_each(|i| total[i] += factor * entries[i]);
+                for (total, entry) in total.iter_mut().zip(entries) {
+                    *total += factor * entry;
+                }
             }
             (*block, at) = (total, at + N);
         }

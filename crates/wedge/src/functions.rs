@@ -73,7 +73,7 @@ impl Functions {
         self.pure[i]
     }
 
-    /// Writes every function into the start of `out`, at points of a sector.
+    /// Writes every function into the start of `out`, at points of a sector. Diffusion leaves component 1 alone.
     pub fn evaluate(&self, sector: usize, places: &Places, out: &mut [Jet<Row>]) {
         run(&self.programs[self.part_of[sector]][0], places, &mut out[..self.len()]);
     }

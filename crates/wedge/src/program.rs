@@ -23,6 +23,7 @@ struct Term {
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     part: Part,
+    components: usize,
     terms: Vec<Term>,
     patches: Vec<(usize, Patch)>,
 }
@@ -150,15 +151,21 @@ impl Program {
         let patches = fields.iter().enumerate().flat_map(|(k, field)| field.patches.iter().map(move |p| (k, *p)));
         Self {
             part: corner.parts[index],
+            components: corner.components,
             terms: terms(corner, index, fields, if imaginary { -Complex64::I } else { Complex64::ONE }),
             patches: patches.filter(|(_, patch)| patch.part == index && !imaginary).collect(),
         }
     }
 
-    /// Overwrites `out` with the functions.
+    /// Overwrites the components of `out` that the functions have.
     #[inline(always)]
     pub fn run<const N: usize>(&self, places: &Places<N>, out: &mut [Jet<[f64; N]>]) {
-        out.fill(Jet::ZERO);
+        for jet in out.iter_mut() {
+            (jet.value[0], jet.gradient[0]) = ([0.0; N], [[0.0; N]; 2]);
+            if self.components == 2 {
+                (jet.value[1], jet.gradient[1]) = ([0.0; N], [[0.0; N]; 2]);
+            }
+        }
         let (points, mut power) = (Points::new(&self.part, places), Numbers::ZERO);
         for term in &self.terms {
             if let Some(exponent) = term.restart {
@@ -174,7 +181,7 @@ impl Program {
             self.add_term(term.factors, &product, &points, &mut out[term.function]);
         }
         for (function, patch) in &self.patches {
-            add_patch(*patch, &points, &mut out[*function]);
+            add_patch(*patch, self.components, &points, &mut out[*function]);
         }
     }
 
@@ -219,7 +226,7 @@ impl Program {
 }
 
 #[inline(always)]
-fn add_patch<const N: usize>(patch: Patch, points: &Points<N>, sum: &mut Jet<[f64; N]>) {
+fn add_patch<const N: usize>(patch: Patch, components: usize, points: &Points<N>, sum: &mut Jet<[f64; N]>) {
     let Patch { amplitude, across, along, degree, .. } = patch;
     let coordinate = |direction: [f64; 2], i: usize| direction[0] * points.z.0[0][i] + direction[1] * points.z.0[1][i];
     // (along . x)^(degree - 1), and its derivative.
@@ -230,7 +237,7 @@ fn add_patch<const N: usize>(patch: Patch, points: &Points<N>, sum: &mut Jet<[f6
             (power[i], slope[i]) = (power[i] * t, slope[i] * t + power[i]);
         }
     }
-    for (c, amplitude) in amplitude.into_iter().enumerate() {
+    for (c, amplitude) in amplitude.into_iter().enumerate().take(components) {
         for i in 0..N {
             let s = coordinate(across, i);
             sum.value[c][i] += amplitude * s * power[i];

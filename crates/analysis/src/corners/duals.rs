@@ -10,20 +10,21 @@ use pufem_wedge::{Functions, Jet};
 #[derive(Clone)]
 pub(super) struct Terms {
     rows: usize,
+    components: usize,
     /// By field, and then by row of points.
     factors: Vec<Jet<Row>>,
 }
 
 impl Terms {
-    pub fn new(points: &Points, fields: usize) -> Self {
+    pub fn new(points: &Points, fields: usize, components: usize) -> Self {
         let rows = points.len().div_ceil(ROW);
-        Self { rows, factors: vec![Jet::ZERO; rows * fields] }
+        Self { rows, components, factors: vec![Jet::ZERO; rows * fields] }
     }
 
     #[inline]
     pub fn add(&mut self, field: usize, point: usize, by_value: Point, by_gradient: Matrix) {
         let (Jet { value, gradient }, i) = (&mut self.factors[field * self.rows + point / ROW], point % ROW);
-        for c in 0..2 {
+        for c in 0..self.components.min(2) {
             value[c][i] += by_value[c];
             gradient[c][0][i] += by_gradient[(c, 0)];
             gradient[c][1][i] += by_gradient[(c, 1)];
@@ -65,11 +66,15 @@ impl<'a> Duals<'a> {
                         for (j, dual) in self.jets.iter().enumerate() {
                             let mut weights = [weights; 2];
                             for (weights, factors) in weights.iter_mut().zip(factors.into_iter().flatten()) {
-                                let along = factors[j].iter().cycle().skip((first + row * ROW) % factors[j].len());
-                                weights.iter_mut().zip(along).for_each(|(w, z)| *w *= [z.re, -z.im][part]);
+                                let mut along = (first + row * ROW) % factors[j].len();
+                                for weight in weights {
+                                    *weight *= if part == 0 { factors[j][along].re } else { -factors[j][along].im };
+                                    along = if along + 1 == factors[j].len() { 0 } else { along + 1 };
+                                }
                             }
                             for (field, sums) in sums.iter_mut().enumerate() {
-                                sums[j] += work(&terms.factors[field * terms.rows + row], dual, &weights);
+                                sums[j] +=
+                                    work(&terms.factors[field * terms.rows + row], dual, terms.components, &weights);
                             }
                         }
                     }
@@ -81,9 +86,9 @@ impl<'a> Duals<'a> {
 
 /// The weights are those of the value's terms, and of the gradient's.
 #[inline(always)]
-fn work(terms: &Jet<Row>, dual: &Jet<Row>, weights: &[Row; 2]) -> f64 {
+fn work(terms: &Jet<Row>, dual: &Jet<Row>, components: usize, weights: &[Row; 2]) -> f64 {
     let [mut by_value, mut by_gradient] = [[0.0; ROW]; 2];
-    for c in 0..2 {
+    for c in 0..components.min(2) {
         let ([x, y], [dx, dy]) = (&terms.gradient[c], &dual.gradient[c]);
         for i in 0..ROW {
             by_value[i] += terms.value[c][i] * dual.value[c][i];

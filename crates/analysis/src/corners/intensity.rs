@@ -149,7 +149,7 @@ impl Work<'_> {
                     states.iter_mut().for_each(|state| state.value -= level);
                 }
             }
-            let mut terms = Terms::new(&sampler.points, fields.len());
+            let mut terms = Terms::new(&sampler.points, fields.len(), self.space.components());
             let Some(side) = pass.side else {
                 self.area_terms(pass, sampler, &states, &mut terms)?;
                 self.joint_terms(pass.piece, sampler, fields, &mut terms);
