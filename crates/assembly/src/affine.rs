@@ -21,7 +21,7 @@ impl Tables {
 
     fn new(basis: &Basis) -> Self {
         let (points, weights): (Vec<Point>, Vec<f64>) = if basis.shape() == Shape::Triangle {
-            let rule = pufem_quad::triangle(2 * basis.order());
+            let rule = pufem_quad::triangle((2 * basis.order() - 2).max(1));
             (rule.points.iter().map(|&p| p.into()).collect(), rule.weights.clone())
         } else {
             let rule = pufem_quad::gauss_legendre(basis.order() + 1);
@@ -42,11 +42,16 @@ impl Tables {
             product
         });
         // Mirrored entries have the same bits, and so then have those of an element.
-        let entries =
-            |entry: &dyn Fn(usize, usize) -> f64| (0..size * size).map(|k| entry(k % size, k / size)).collect();
-        let symmetric = |matrix: &[f64]| entries(&|i, j| matrix[i.max(j) + i.min(j) * size]);
-        let yx = entries(&|i, j| xy[j + i * size]);
-        let products = [symmetric(&xx), xy, yx, symmetric(&yy)];
+        let mirrored = |matrix: &[f64], everywhere: bool| {
+            let mut mirrored = matrix.to_vec();
+            for (j, column) in mirrored.chunks_exact_mut(size).enumerate() {
+                let row = matrix[j..].iter().step_by(size).take(if everywhere { size } else { j });
+                column.iter_mut().zip(row).for_each(|(entry, across)| *entry = *across);
+            }
+            mirrored
+        };
+        let yx = mirrored(&xy, true);
+        let products = [mirrored(&xx, false), xy, yx, mirrored(&yy, false)];
         Self { products, integrals: weighted.chunks(3 * n).map(|column| column[..n].iter().sum()).collect() }
     }
 

@@ -52,7 +52,7 @@ impl<'a> Elements<'a> {
         let chosen: Vec<usize> = (0..if pieces <= KEPT_PIECES { pieces } else { 0 }).filter(is_worth_keeping).collect();
         let integrate = |&piece: &usize| {
             SCRATCH.with_borrow_mut(|(scratch, _)| {
-                integrator.integrate(piece, scratch).map(|()| (piece, scratch.element.clone()))
+                integrator.integrate(piece, scratch).map(|()| (piece, std::mem::take(&mut scratch.element)))
             })
         };
         let kept: Vec<Result<_>> = chosen.par_iter().with_max_len(1 + chosen.len() / 64).map(integrate).collect();

@@ -33,7 +33,7 @@ fn legendre_moment(k: usize, power: Complex64) -> Complex64 {
             (value, derivative) = (value * factor, derivative * factor + value);
         }
         let divisor = power + (j + 1) as f64;
-        if divisor.norm() < 1e-9 {
+        if divisor.norm_sqr() < 1e-18 {
             pole = true;
         } else {
             value /= divisor;

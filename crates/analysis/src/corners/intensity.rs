@@ -15,7 +15,7 @@ use super::Site;
 use super::duals::{Duals, Terms};
 use super::ray::Ray;
 use crate::Result;
-use pufem_assembly::{Field, Law, Model, Quadrature, Sampler};
+use pufem_assembly::{Field, Hold, Law, Model, Quadrature, Sampler};
 use pufem_enrich::{Reach, Space, State};
 use pufem_input::Condition;
 use pufem_mesh::{Matrix, Point, Side};
@@ -108,7 +108,7 @@ impl Work<'_> {
         let same_law = self.model.constant_law(mesh.region(piece)) == Some(self.laws[self.reach.sector(piece)]);
         let in_area = !self.reach.is_full(piece) || !same_law || self.space.joints_on(piece).next().is_some();
         let area = Pass { piece, side: None, ray: None, data: self.model.has_source(), field: in_area };
-        let sides = mesh.sides_of(piece).filter(|&side| !self.reach.vanishes_on(side) && self.has_terms(side));
+        let sides = mesh.sides_of(piece).filter(|&side| !self.reach.vanishes_on(side) && self.has_terms(side, fields));
         for pass in sides.map(|side| Pass { side: Some(side), data: true, field: true, ..area }).chain([area]) {
             let touches_apex = match pass.side {
                 Some(side) => mesh.segment(side).contains(&apex),
@@ -172,9 +172,9 @@ impl Work<'_> {
         })
     }
 
-    /// Whether a side is on the boundary, or the duals jump across it because an interface leaves their ray.
+    /// Whether a side is on the boundary, unless on a face that is free or held at the fields' level; or the duals jump across it because an interface leaves their ray.
     /// An interface counts once, from its lower piece.
-    fn has_terms(&self, side: Side) -> bool {
+    fn has_terms(&self, side: Side, fields: &[(&Field, Point)]) -> bool {
         let (mesh, reach) = (self.space.domain().pieces(), self.reach);
         match mesh.across(side).map(Side::cell) {
             Some(next) => {
@@ -183,7 +183,16 @@ impl Work<'_> {
                     && reach.sector(next) != reach.sector(side.cell())
                     && !reach.bounds_sector(side)
             }
-            None => !self.is_own_face(side) || self.model.condition(mesh, side).is_some(),
+            None => {
+                let is_level = |hold: &Hold| {
+                    fields.iter().all(|(_, level)| hold.value.constant() == Some(hold.direction.dot(level)))
+                };
+                let has_data = |condition: Condition| {
+                    !matches!(condition, Condition::Value(_))
+                        || !Model::holds(&condition, Point::x()).iter().all(is_level)
+                };
+                !self.is_own_face(side) || self.model.condition(mesh, side).is_some_and(has_data)
+            }
         }
     }
 
