@@ -172,8 +172,8 @@ impl Work<'_> {
         })
     }
 
-    /// Whether a side is on the boundary, unless on a face that is free or held at the fields' level; or the duals jump across it because an interface leaves their ray.
-    /// An interface counts once, from its lower piece.
+    /// On the boundary a side has terms, unless it is on a face that is free or is held at the fields' level. Inside it
+    /// has them where the duals jump because an interface leaves their ray, and counts once, from its lower piece.
     fn has_terms(&self, side: Side, fields: &[(&Field, Point)]) -> bool {
         let (mesh, reach) = (self.space.domain().pieces(), self.reach);
         match mesh.across(side).map(Side::cell) {

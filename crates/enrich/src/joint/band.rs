@@ -34,7 +34,7 @@ pub struct Joint {
 
 impl Joint {
     /// Whether the path is a loop.
-    pub fn is_closed(&self) -> bool {
+    fn is_closed(&self) -> bool {
         self.path.first() == self.path.last()
     }
 
