@@ -96,8 +96,6 @@ def poisson(name: str, timer: str) -> Contest:
 
 
 CONTESTS = [
-    poisson("repeated", "seconds"),
-    poisson("first solve", "first_seconds"),
     Contest(
         "Bilinear, 788,000 unknowns",
         lshape("--p 1 --div 1024 --re none"),
@@ -114,6 +112,8 @@ CONTESTS = [
         [peer("ngsolve_plain", "--p 3 --div 512")],
         repeat=5,
     ),
+    poisson("repeated", "seconds"),
+    poisson("first solve", "first_seconds"),
     Contest(
         "Williams crack to 2e-4",
         pufem("williams"),
