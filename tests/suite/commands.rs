@@ -78,6 +78,8 @@ fn paths_are_checked_before_the_solve_and_a_failure_damages_nothing() {
     fs::copy("meshes/two_materials.msh", folder.path("part.msh")).unwrap();
     let file = folder.problem(r#""physics": "diffusion", "geometry": {"mesh": "part.msh"}"#);
     assert_refused(&["solve", &file, "--matrix", &folder.path("part.msh")], "is an input file");
+    fs::write(folder.path("nodes.inp"), "*Node").unwrap();
+    assert_refused(&["solve", &file, "--matrix", &folder.path("nodes.inp")], "is a mesh file");
 }
 
 #[test]

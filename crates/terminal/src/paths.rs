@@ -34,6 +34,10 @@ impl Paths {
         if let Some(role) = self.taken.get(&file).filter(|_| !is_device) {
             return Err(refusal(flag, format_args!("{} is {role}; choose another name", path.display())));
         }
+        // A mesh may include other files, which are inputs too.
+        if path.is_file() && pufem_input::is_mesh_file(path) {
+            return Err(refusal(flag, format_args!("{} is a mesh file; choose another name", path.display())));
+        }
         self.taken.insert(file, format!("also the file of {flag}"));
         pufem_output::check_writable(path).map_err(|error| refusal(flag, error))
     }
