@@ -23,14 +23,23 @@ fn legendre_rule(n: usize) -> Rule<1> {
         let angle = PI * (i as f64 + 0.75) / (order + 0.5);
         (0.5 * angle).sin().powi(2) + angle.cos() * (order - 1.0) / (16.0 * order.powi(3))
     };
+    // Newton's step, and (1 - x^2) P'(x) at x = 1 - 2t, which is stationary at a root.
+    let newton = |t: f64, (value, previous): (f64, f64)| {
+        let slope = order * (previous - (1.0 - 2.0 * t) * value);
+        (2.0 * t * (1.0 - t) * value / slope, slope)
+    };
+    let mut nodes: Vec<f64> = (0..n.div_ceil(2)).map(estimate).collect();
+    // Three cheap steps leave a single costly one.
+    for _ in 0..3 {
+        let pairs = rough_legendre_pairs(n, &nodes);
+        nodes.iter_mut().zip(pairs).for_each(|(t, pair)| *t += newton(*t, pair).0);
+    }
     let mut rule = Rule { points: vec![[0.5]; n], weights: vec![0.0; n] };
-    let mut unsettled: Vec<_> = (0..n.div_ceil(2)).map(|i| (i, estimate(i))).collect();
+    let mut unsettled: Vec<_> = nodes.into_iter().enumerate().collect();
     while !unsettled.is_empty() {
         let pairs = legendre_pairs(n, unsettled.iter().map(|&(_, t)| t));
-        for ((i, t), (value, previous)) in std::mem::take(&mut unsettled).into_iter().zip(pairs) {
-            // (1 - x^2) P'(x) at x = 1 - 2t, which is stationary at a root.
-            let slope = order * (previous - (1.0 - 2.0 * t) * value);
-            let step = 2.0 * t * (1.0 - t) * value / slope;
+        for ((i, t), pair) in std::mem::take(&mut unsettled).into_iter().zip(pairs) {
+            let (step, slope) = newton(t, pair);
             let t = t + step;
             if step.abs() > 1e-12 * t {
                 unsettled.push((i, t));
@@ -44,7 +53,19 @@ fn legendre_rule(n: usize) -> Rule<1> {
     rule
 }
 
-/// P_n and P_(n-1) at 1 - 2t for each t. The recurrence carries its rounding errors along, so the roots are right to
+/// P_n and P_(n-1) at 1 - 2t for each t.
+fn rough_legendre_pairs(n: usize, places: &[f64]) -> Vec<(f64, f64)> {
+    let mut pairs = vec![(1.0, 0.0); places.len()];
+    for k in (0..n).map(|k| k as f64) {
+        let share = k / (k + 1.0);
+        for ((value, previous), t) in pairs.iter_mut().zip(places) {
+            (*value, *previous) = ((1.0 + share) * (1.0 - 2.0 * t) * *value - share * *previous, *value);
+        }
+    }
+    pairs
+}
+
+/// As [`rough_legendre_pairs`], but the recurrence carries its rounding errors along, so the roots are right to
 /// the last bit. Each step waits long for the one before, so all places advance together.
 fn legendre_pairs(n: usize, places: impl Iterator<Item = f64>) -> Vec<(f64, f64)> {
     type Wide = (f64, f64);

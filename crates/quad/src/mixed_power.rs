@@ -49,7 +49,9 @@ pub fn mixed_power_radial(lowest: f64, degree: usize, tolerance: f64) -> Result<
 fn build(rate: f64, degree: usize, tolerance: f64) -> Rule<1> {
     let digits = -tolerance.log10();
     let gamma = (0.12 + 0.5 * rate + 0.02 * degree as f64).min(1.6) * (12.0 / digits).sqrt();
-    let mut n = ((2.0 + 1.45 * digits) / rate.clamp(0.15, 4.0).powf(0.3) + 0.68 * degree as f64) as usize;
+    let ease = rate.clamp(0.15, 4.0);
+    let per_degree = 0.68 + 0.01 * digits / ease.sqrt();
+    let mut n = ((2.0 + 1.45 * digits) / ease.powf(0.3) + per_degree * degree as f64) as usize;
     let fine = fine_rule(rate, digits, n + 8);
     let probes = Probes { rate, degree };
     let exact = probes.integrals(&fine);
