@@ -80,6 +80,14 @@ fn paths_are_checked_before_the_solve_and_a_failure_damages_nothing() {
     assert_refused(&["solve", &file, "--matrix", &folder.path("part.msh")], "is an input file");
     fs::write(folder.path("nodes.inp"), "*Node").unwrap();
     assert_refused(&["solve", &file, "--matrix", &folder.path("nodes.inp")], "is a mesh file");
+
+    let deck = "*Node, input=nodes.txt\n*Element, type=CAX3\n1, 1, 2, 3\n";
+    fs::write(folder.path("deck.inp"), deck).unwrap();
+    fs::write(folder.path("nodes.txt"), "1, 0, 0\n2, 1, 0\n3, 0, 1\n").unwrap();
+    let file = folder.problem(r#""physics": "diffusion", "geometry": {"mesh": "deck.inp"}"#);
+    assert_refused(&["solve", &file, "--matrix", &folder.path("nodes.txt")], "is an input file");
+    let run = pufem(&["solve", &file, "--matrix", &picture]);
+    assert!(run.status == Some(0) && run.stderr.contains("axisymmetric"), "{run:?}");
 }
 
 #[test]

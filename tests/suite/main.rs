@@ -12,6 +12,7 @@ mod joints;
 mod lshape;
 mod manifold;
 mod meshes;
+mod piecewise;
 mod quadrature;
 mod refusals;
 mod solve;

@@ -105,7 +105,8 @@ impl Attempt<'_> {
             let size = &mut sizes[domain.host(piece)];
             *size = size.min(diameter(piece) * shrink(surplus / gain, rate, 0.45));
         }
-        let mut foci = Vec::new();
+        let mut foci: Vec<Focus> =
+            estimate.unseen.iter().filter(|(piece, _)| surplus[*piece] > 1.0).map(|u| u.1).collect();
         for (site, &error) in stage.sites.iter().zip(&estimate.sites) {
             let worst = site.corner.fan.iter().map(|side| surplus[side.cell()]).fold(0.0, f64::max);
             let (at, size) = (site.corner.at, site.cell_size(domain));

@@ -4,7 +4,8 @@
 //! corner without enrichment it is algebraic, and the difference is scaled up by what the rate leaves out.
 
 use crate::corners::{Site, intensities};
-use crate::stage::Stage;
+use crate::piecewise::{Misfit, Misfits};
+use crate::stage::{Focus, Stage};
 use crate::unbounded::Unbounded;
 use crate::{Result, probes};
 use pufem_assembly::{Coarse, Field, Model, Quadrature, Sampler, Solved};
@@ -27,6 +28,8 @@ pub(crate) struct Estimate {
     pub noise: f64,
     /// For each piece, its share of the error in the energy.
     pub indicators: Vec<f64>,
+    /// The pieces whose error comes from a branch of the data that their rule misses, and how to find it.
+    pub unseen: Vec<(usize, Focus)>,
     /// For each probe, the error that arises in its own piece, and that piece.
     pub probes: Vec<(f64, usize)>,
     /// For each site, the error of its covered intensities.
@@ -69,7 +72,8 @@ fn load_errors(model: &Model, stage: &Stage, quadrature: &Quadrature) -> Result<
                 loads.iter().zip(&sampler.points.weights).map(|(load, w)| load * *w).sum::<Point>(),
             )
         };
-        let mut error = if model.source_varies() { (total(None, 4)? - total(None, 11)?).norm() } else { 0.0 };
+        let mut error =
+            if model.source_varies() { (total(None, Quadrature::FOR_DATA)? - total(None, 11)?).norm() } else { 0.0 };
         for side in mesh.sides_of(piece).filter(|&side| mesh.across(side).is_none()) {
             if let Some(condition) = model.condition(mesh, side).filter(varies) {
                 error += (total(Some((side, &condition)), 0)? - total(Some((side, &condition)), 7)?).norm();
@@ -79,6 +83,36 @@ fn load_errors(model: &Model, stage: &Stage, quadrature: &Quadrature) -> Result<
     };
     let errors: Vec<_> = (0..domain.piece_count()).into_par_iter().map_init(Sampler::default, error).collect();
     Ok(errors.into_iter().collect::<pufem_assembly::Result<_>>()?)
+}
+
+/// The energy that each break within a piece puts in doubt. `largest` is the size of the field.
+fn break_errors(
+    model: &Model,
+    stage: &Stage,
+    field: &Field,
+    quadrature: &Quadrature,
+    largest: f64,
+) -> Result<Vec<(Misfit, f64)>> {
+    let Misfits { source, material } = Misfits::find(model, &stage.space, quadrature)?;
+    let (domain, mut errors, mut sampler) = (stage.space.domain(), Vec::new(), Sampler::default());
+    let stiffness = model.typical_stiffness(domain.pieces())?;
+    for misfit in source {
+        // A load that was missed may be the only one, and then it sets the size of the field.
+        let energy = misfit.error * largest.max(misfit.error / stiffness);
+        errors.push((misfit, energy));
+    }
+    for misfit in material {
+        let piece = misfit.piece;
+        quadrature.piece(domain, piece, &stage.space.demands(piece), &mut sampler.points);
+        sampler.sample(&stage.space, piece);
+        let laws = sampler.data(model, |_, at| model.law(domain.pieces().region(piece), at).map(Some))?;
+        let densities = field.states(model, &stage.space, &sampler).into_iter().zip(laws);
+        let densities =
+            densities.map(|(state, law)| law.map_or(0.0, |law| law.flux(&state.gradient).dot(&state.gradient)));
+        let energy = misfit.error * densities.zip(&sampler.points.weights).map(|(e, w)| 0.5 * e * w).sum::<f64>();
+        errors.push((misfit, energy));
+    }
+    Ok(errors)
 }
 
 /// The share of the product of a site's two lowest modes that lies within 1e-100 of its apex, where no rule has points.
@@ -129,15 +163,25 @@ impl Estimate {
         let safety = if plain > 0.0 { indicators.iter().sum::<f64>() / plain } else { 1.0 };
         let loads = load_errors(model, stage, quadrature)?;
         indicators.iter_mut().zip(&loads).for_each(|(indicator, load)| *indicator += load * largest);
+        let (mut in_doubt, mut unseen) = (0.0, Vec::new());
+        for (Misfit { piece, at, unseen: size, .. }, energy) in
+            break_errors(model, stage, &solved.field, quadrature, largest)?
+        {
+            let size = size.filter(|_| energy > indicators[piece]);
+            unseen.extend(size.map(|size| (piece, Focus { at, within: 0.0, size: 2.0 * size })));
+            indicators[piece] += energy;
+            in_doubt += energy;
+        }
 
         // A rigid motion has no energy to be relative to.
         let stiffness = model.typical_stiffness(mesh)?;
-        let is_rigid = solved.energy.abs() <= 1e-22 * stiffness * largest * largest;
-        let relative = |energy: f64| if is_rigid { 0.0 } else { energy / solved.energy.abs() };
+        let scale = solved.energy.abs().max(in_doubt);
+        let is_rigid = scale <= 1e-22 * stiffness * largest * largest;
+        let relative = |energy: f64| if is_rigid { 0.0 } else { energy / scale };
         let floor = relative(4.0 * solved.round_off + solved.unsettled)
             + 4e-15
             + stage.sites.iter().map(lost_at_apex).sum::<f64>();
-        let mut global = relative(loads.iter().sum::<f64>() * largest);
+        let mut global = relative(loads.iter().sum::<f64>() * largest + in_doubt);
         if unbounded.points.is_empty() {
             global = relative(indicators.iter().sum::<f64>().max(safety * (solved.energy - coarse.energy).abs()));
         }
@@ -148,6 +192,7 @@ impl Estimate {
             floor,
             noise: floor * solved.energy.abs(),
             indicators,
+            unseen,
             probes: Vec::new(),
             sites: vec![0.0; stage.sites.len()],
             intensities: vec![None; stage.sites.len()],

@@ -12,6 +12,7 @@ mod growth;
 mod joints;
 pub mod lshape;
 mod norms;
+mod piecewise;
 mod plan;
 mod probes;
 mod report;

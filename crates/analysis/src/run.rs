@@ -3,12 +3,13 @@
 use crate::adapt::{Attempt, first_order};
 use crate::body::{Body, Meshed, Source, check_size};
 use crate::estimate::{Estimate, ORDER_GAP};
+use crate::piecewise::Misfits;
 use crate::plan::{self, FILE_ORDER, QUADRATURE_TOLERANCE};
 use crate::stage::{Stage, Stager};
 use crate::stopwatch::Stopwatch;
 use crate::unbounded::Unbounded;
 use crate::{Error, Report, Result, probes, results};
-use pufem_assembly::{Model, Quadrature, Solved};
+use pufem_assembly::{Quadrature, Solved};
 use pufem_input::Problem;
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -77,13 +78,12 @@ enum Stop {
 }
 
 impl Stop {
-    fn shortfall(self, model: &Model) -> Option<String> {
-        let hint = if model.source_varies() { "; if the source jumps, draw a region along the jump" } else { "" };
+    fn shortfall(self) -> Option<String> {
         Some(match self {
             Self::Reached => return None,
             Self::Unbounded => "the energy is infinite; the estimate covers the rest".into(),
             Self::RoundOff => "round-off allows no more".into(),
-            Self::Size(limit) => format!("the limit of {limit} unknowns was reached{hint}"),
+            Self::Size(limit) => format!("the limit of {limit} unknowns was reached"),
             Self::Stalled => "refinement no longer helps, because of round-off or of rough data".into(),
             Self::Failed(error) => format!("a finer solve failed ({error})"),
         })
@@ -160,8 +160,7 @@ impl Run<'_> {
             stage = self.watch.meshing(|| self.stager.stage(mesh, order))?;
             setbacks += 1;
         };
-        let shortfall =
-            stop.shortfall(model).map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}"));
+        let shortfall = stop.shortfall().map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}"));
         Ok(Outcome { shortfall, ..best.expect("there was a first solve") })
     }
 }
@@ -171,7 +170,8 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let mut watch = Stopwatch::start();
     let body = watch.meshing(|| Body::new(problem, Meshed::of(problem)?))?;
     let tolerance = plan::tolerance(problem);
-    let mut quadrature = Quadrature::new(tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-2 * t).clamp(1e-15, 1e-7)));
+    let mut quadrature =
+        Quadrature::for_model(&body.model, tolerance.map_or(QUADRATURE_TOLERANCE, |t| (1e-2 * t).clamp(1e-15, 1e-7)));
     quadrature.triangle = problem.discretization.rule_degree.map(pufem_quad::dunavant).transpose()?;
     let mut run = Run { body: &body, stager: Stager::new(&body), quadrature, watch, progress };
     let Outcome { stage, solved, unbounded, estimate, shortfall } = match tolerance {
@@ -182,6 +182,10 @@ pub fn solve(problem: &Problem, progress: &dyn Fn(Progress)) -> Result<Solution>
     let known = estimate.as_ref().map_or(&[][..], |estimate| &estimate.intensities);
     let mut report = results::report(&body, &stage, &solved, known, run.quadrature.tolerance)?;
     report.warnings.extend(tolerance.is_none().then(|| crate::body::locking(&body, stage.order)).flatten());
+    if tolerance.is_none() || shortfall.is_some() {
+        let misfits = Misfits::find(&body.model, &stage.space, &run.quadrature)?;
+        report.warnings.extend(misfits.warnings(&body.model, &stage.space, tolerance));
+    }
     report.converged = shortfall.is_none();
     report.error_estimate = estimate.map(|estimate| estimate.total.max(crate::corners::slight_kink_error(&body.model)));
     let noise = solved.unsettled / solved.energy.abs().max(1e6 * solved.round_off);

@@ -4,6 +4,7 @@ use crate::{Error, Law, Result};
 use pufem_input::{Condition, Formula, Material, Method, Physics, Place, Problem};
 use pufem_mesh::{Mark, Matrix, Mesh, Point, Side, distance_to_segment};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// A problem tied to a mesh, whose boundary labels are indices of the problem's `boundary`.
 #[derive(Clone, Debug)]
@@ -22,6 +23,10 @@ pub struct Model {
     pub curve_ends: FxHashMap<u32, f64>,
     /// How far the true boundary may be from the facets that stand for it.
     pub facet_gap: f64,
+    /// Where the data on the boundary or on a crack change from one branch of a formula to another.
+    pub breaks: Arc<[Point]>,
+    /// Those of them that were made vertices.
+    pub break_vertices: Vec<Point>,
     /// The law of each region, where it is constant.
     laws: Vec<Option<Law>>,
 }
@@ -45,13 +50,11 @@ impl Model {
     /// A model with no point conditions and no facets.
     pub fn new(problem: Problem, origin: Point, size: f64) -> Self {
         let regions = 0..=problem.regions.len() as u32;
-        let (points, facets, curve_ends, laws) = Default::default();
-        let mut model = Self { problem, origin, size, points, facets, curve_ends, facet_gap: 0.0, laws };
+        let (points, facets, curve_ends, breaks, break_vertices, laws) = Default::default();
+        let mut model =
+            Self { problem, origin, size, points, facets, curve_ends, facet_gap: 0.0, breaks, break_vertices, laws };
         let constant = |region: u32| {
-            let formulas: Vec<&Formula> = match model.material(region)? {
-                Material::Conductor(entries) => entries.iter().collect(),
-                Material::Solid { young, poisson } => vec![young, poisson],
-            };
+            let formulas = model.material_formulas(region);
             formulas.iter().all(|f| f.constant().is_some()).then(|| model.law(region, Point::zeros()).ok())?
         };
         model.laws = regions.map(constant).collect();
@@ -114,6 +117,15 @@ impl Model {
         match region.checked_sub(1) {
             Some(k) => Some(&self.problem.regions[k as usize].material),
             None => self.problem.material.as_ref(),
+        }
+    }
+
+    /// The formulas of a region's material.
+    pub fn material_formulas(&self, region: u32) -> Vec<&Formula> {
+        match self.material(region) {
+            Some(Material::Conductor(entries)) => entries.iter().collect(),
+            Some(Material::Solid { young, poisson }) => vec![young, poisson],
+            None => Vec::new(),
         }
     }
 

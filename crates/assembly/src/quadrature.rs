@@ -4,9 +4,10 @@
 //! A box is halved until rho is decent, and then gets the degree that its rho calls for. A triangle with a singular
 //! vertex is a box too, by Duffy's map, with a radial rule made for powers of r.
 
+use crate::Model;
 use crate::banded::{Axis, Banded};
 use pufem_enrich::{BandView, Demands, Points, Singularity};
-use pufem_mesh::{Domain, Geometry, Matrix, Point, Shape, Side, cross};
+use pufem_mesh::{Domain, Geometry, Matrix, Point, SNAP, Shape, Side, cross};
 use pufem_quad::{Rule, gauss_legendre, mixed_power_radial, triangle};
 use std::sync::Arc;
 
@@ -23,6 +24,8 @@ pub struct Quadrature {
     pub angular: Option<usize>,
     /// Replaces the rule on triangles whose functions have no singular point.
     pub triangle: Option<Rule<2>>,
+    /// Where the data on sides are not smooth, so that their rules must be split.
+    pub breaks: Arc<[Point]>,
 }
 
 /// Below this rho, halving a box saves points.
@@ -44,9 +47,17 @@ fn gauss(degree: usize) -> &'static Rule<1> {
 }
 
 impl Quadrature {
+    /// The degrees added where the source or the material varies.
+    pub const FOR_DATA: usize = 4;
+
     /// Automatic rules.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, extra_degree: 0, radial: None, angular: None, triangle: None }
+        Self { tolerance, extra_degree: 0, radial: None, angular: None, triangle: None, breaks: Arc::default() }
+    }
+
+    /// Automatic rules that respect the breaks in a model's data.
+    pub fn for_model(model: &Model, tolerance: f64) -> Self {
+        Self { breaks: model.breaks.clone(), ..Self::new(tolerance) }
     }
 
     /// The degree for products of two functions of degree `p`, polynomial or singular on the ellipse `rho`.
@@ -305,14 +316,29 @@ impl<'a> Job<'a> {
         self.add_area(patch.corner, &steps, &weights);
     }
 
+    /// The middle one of the breaks within the stretch `t` of the side from one corner to another.
+    fn break_within(&self, [from, to]: [usize; 2], t: [f64; 2]) -> Option<f64> {
+        let side = if self.geometry.shape.next(from) == to { from } else { to };
+        let [a, b] = self.geometry.ends(side);
+        let place = |&at: &Point| {
+            let along = self.geometry.nearest_on_side(side, at);
+            let is_on = (self.geometry.on_side(side, along).0 - at).norm() < 1e-3 * (b - a).norm();
+            Some(if side == from { along } else { 1.0 - along })
+                .filter(|s| is_on && t[0] + SNAP < *s && *s < t[1] - SNAP)
+        };
+        let near = self.rules.breaks.iter().filter(|&at| (at - a).norm() < 2.0 * (b - a).norm());
+        let places: Vec<f64> = near.filter_map(place).collect();
+        places.get(places.len() / 2).copied()
+    }
+
     /// Integrates the stretch `t` of the side from one corner to another.
     fn line(&mut self, [from, to]: [usize; 2], t: [f64; 2], halvings: usize) {
         let shape = self.geometry.shape;
         let direction = shape.corner(to) - shape.corner(from);
         let radial = self.apex_exponent(from).filter(|_| t[0] == 0.0);
         let rho = self.rho(from, t.map(|t| direction * t), radial.is_some());
-        if rho < DECENT && halvings < MAX_HALVINGS {
-            let middle = (t[0] + t[1]) / 2.0;
+        let halved = (rho < DECENT && halvings < MAX_HALVINGS).then_some((t[0] + t[1]) / 2.0);
+        if let Some(middle) = halved.or_else(|| self.break_within([from, to], t)) {
             self.line([from, to], [t[0], middle], halvings + 1);
             return self.line([from, to], [middle, t[1]], halvings + 1);
         }

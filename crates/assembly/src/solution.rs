@@ -107,7 +107,7 @@ impl<'a> Solver<'a> {
             regions.skip(usize::from(model.problem.material.is_none())).any(|r| model.constant_law(r).is_none());
         if model.source_varies() || graded {
             // Loads that must balance are integrated well enough to tell.
-            quadrature.extra_degree += if free.is_empty() { 4 } else { 14 };
+            quadrature.extra_degree += if free.is_empty() { Quadrature::FOR_DATA } else { 14 };
         }
         let elements = Elements::new(Integrator { model, space, quadrature, edges, with_inertia: !free.is_empty() })?;
         Ok(Self {

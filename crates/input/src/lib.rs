@@ -12,6 +12,6 @@ mod text;
 pub use error::{Error, nearest};
 pub use formula::Formula;
 pub use material::{check_conductivity, check_poisson, check_young};
-pub use mesh::{CellKind, FileCell, Group, MeshFile, is_mesh_file, parse_mesh, read_mesh};
+pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;
 pub use problem::{parse_problem, read_problem, schema};

@@ -111,6 +111,13 @@ impl Geometry<'_> {
         }
     }
 
+    /// The position and the Jacobian at a reference point.
+    pub fn point(&self, reference: Point) -> (Point, Matrix) {
+        let mut mapped = Default::default();
+        self.map_steps(0, &[reference], |offset, jacobian| mapped = (self.points[0] + offset, jacobian));
+        mapped
+    }
+
     /// The position and the Jacobian at each reference point.
     pub fn map(&self, points: &[Point]) -> Vec<(Point, Matrix)> {
         let mut mapped = Vec::with_capacity(points.len());

@@ -4,11 +4,15 @@ use pufem_analysis::{Error, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+const RESULT_ENDINGS: [&str; 5] = ["vtu", "vtk", "pvd", "svg", "mtx"];
+
 /// The files that a run reads or will write. No file may be named twice.
 #[derive(Default)]
 pub struct Paths {
     /// Each with what it is.
     taken: HashMap<PathBuf, String>,
+    /// A mesh whose included files are not yet among them.
+    mesh: Option<PathBuf>,
 }
 
 /// The same for every spelling of a file's name, whether or not it exists yet.
@@ -27,14 +31,24 @@ impl Paths {
         self.taken.insert(identity(path), "an input file".into());
     }
 
+    /// Protects a mesh file, and those that it includes.
+    pub fn mesh(&mut self, path: &Path) {
+        self.input(path);
+        self.mesh = Some(path.into());
+    }
+
     /// Checks the file of a flag, if one was given.
     pub fn output(&mut self, flag: &str, path: Option<&Path>) -> Result<()> {
         let Some(path) = path else { return Ok(()) };
+        // Finding the included files means reading the mesh, which writing over an old result should not cost.
+        let is_result = path.extension().is_some_and(|ending| RESULT_ENDINGS.iter().any(|known| ending == *known));
+        if let Some(mesh) = self.mesh.take_if(|_| path.is_file() && !is_result) {
+            pufem_input::included_files(&mesh)?.iter().for_each(|included| self.input(included));
+        }
         let (file, is_device) = (identity(path), path.exists() && !path.is_file());
         if let Some(role) = self.taken.get(&file).filter(|_| !is_device) {
             return Err(refusal(flag, format_args!("{} is {role}; choose another name", path.display())));
         }
-        // A mesh may include other files, which are inputs too.
         if path.is_file() && pufem_input::is_mesh_file(path) {
             return Err(refusal(flag, format_args!("{} is a mesh file; choose another name", path.display())));
         }

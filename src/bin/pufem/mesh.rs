@@ -33,7 +33,7 @@ fn load(input: &Overrides, vtk: Option<&Path>) -> Result<Meshed> {
         return Err(input.blame(Error::Input("--set and --size change a problem file, not a mesh; remove them".into())));
     }
     let mut paths = Paths::default();
-    paths.input(&input.file);
+    paths.mesh(&input.file);
     paths.vtk(vtk)?;
     Meshed::read(&input.file)
 }

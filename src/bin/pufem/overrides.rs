@@ -76,7 +76,7 @@ impl Overrides {
         let mut paths = Paths::default();
         paths.input(&self.file);
         if let Geometry::Mesh(mesh) = &problem.geometry {
-            paths.input(mesh);
+            paths.mesh(mesh);
         }
         paths
     }

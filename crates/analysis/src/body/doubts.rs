@@ -2,8 +2,8 @@
 
 use super::Body;
 use pufem_assembly::{Law, Model};
-use pufem_input::{Extent, Geometry, Material, Method};
-use pufem_mesh::{Mesh, Point, SNAP, Side, distance_to_segment};
+use pufem_input::{Condition, Extent, Geometry, Material, Method};
+use pufem_mesh::{Mesh, NONE, Point, SNAP, Side, distance_to_segment};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each cell, the first cell of its connected part.
@@ -108,4 +108,30 @@ pub(crate) fn locking(Body { model, mesh, .. }: &Body, order: usize) -> Option<S
     let spans_body = |&cell: &usize| mesh.cells()[cell].vertices().iter().all(|vertex| outer.contains(vertex));
     (order == 1 && 2 * cells().filter(spans_body).count() > cells().len())
         .then(|| "order 1 is too stiff in bending where the body is one cell thick; use order 2 or more".into())
+}
+
+/// Boundary entries that later ones displace: wholly, or in part where both are forces and may have been meant to add.
+/// `labels` holds each side with each entry that names it, in the order of the entries.
+pub(super) fn overlaps(model: &Model, labels: &[(Side, u32)], points: &[(Point, usize)]) -> Vec<String> {
+    let last: FxHashMap<Side, u32> = labels.iter().copied().collect();
+    let is_force = |entry: u32| match &model.problem.boundary[entry as usize].condition {
+        Condition::Traction(loads) => loads.iter().any(|load| load.constant() != Some(0.0)),
+        Condition::Pressure(load) => load.constant() != Some(0.0),
+        _ => false,
+    };
+    let doubt = |named: &[(Side, u32)]| {
+        let (k, mut holders) = (named[0].1, named.iter().map(|(side, _)| last[side]));
+        if holders.clone().all(|holder| holder != k) && points.iter().all(|point| point.1 != k as usize) {
+            return Some(format!(
+                "boundary[{k}] has no effect, for later entries cover all its edges; remove it, or put the sum of \
+                 the loads in one entry"
+            ));
+        }
+        let later = holders.find(|&holder| holder != k && is_force(k) && is_force(holder))?;
+        Some(format!(
+            "boundary[{later}] replaces the load of boundary[{k}] where they overlap; if both should act, give it \
+             their sum, and if not, shorten boundary[{k}]"
+        ))
+    };
+    labels.chunk_by(|a, b| a.1 == b.1).filter(|named| named[0].1 != NONE).filter_map(doubt).collect()
 }

@@ -32,7 +32,18 @@ pub(super) fn read(path: &Path) -> Result<Meshed> {
     let mesh = Mesh::new(points, cells, Marks::default()).map_err(explain)?;
     mesh.check_cells().map_err(explain)?;
     let order = file.cells.iter().map(|cell| cell.kind.order).max().unwrap_or(1);
-    Ok(Meshed { order, ..Meshed::new(mesh, Source::File, file.groups, origin) })
+    let is_revolved = file.axisymmetric.then(|| {
+        format!(
+            "{}: its elements are axisymmetric, but pufem has no such physics and takes the section as a plane body; \
+             if that is meant, use a plane type such as CPS4",
+            path.display()
+        )
+    });
+    Ok(Meshed {
+        order,
+        warnings: is_revolved.into_iter().collect(),
+        ..Meshed::new(mesh, Source::File, file.groups, origin)
+    })
 }
 
 /// The cell, turned anticlockwise. `layouts` are by kind, and by whether the reference cell is mirrored.

@@ -13,6 +13,7 @@ mod places;
 mod size;
 
 use crate::Result;
+use crate::piecewise::follow_breaks;
 use pufem_assembly::Model;
 use pufem_input::{Geometry, Group, Problem};
 use pufem_mesh::{Domain, Mark, Mesh, Point};
@@ -141,7 +142,8 @@ impl Body {
             warnings.extend(doubts::seams(&model, &mesh));
         }
         warnings.extend(doubts::regions(&model, &mesh));
-        let mut mesh = places::label(&mut model, mesh, source, &groups, &mut warnings)?;
+        let mesh = places::label(&mut model, mesh, source, &groups, &mut warnings)?;
+        let mut mesh = follow_breaks(&mut model, mesh, source);
         if let Some(cover) = cover {
             let (domain, order) = (Some(Arc::new(cover.domain(mesh))), cover::order(problem));
             model.facets = cover.facets;

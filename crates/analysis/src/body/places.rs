@@ -1,12 +1,12 @@
 //! Tying the places and regions of a problem to the sides and cells of its mesh.
 
-use super::{Meshed, Source, drawn};
+use super::{Meshed, Source, doubts, drawn};
 use crate::Result;
 use crate::error::refuse;
 use pufem_assembly::Model;
 use pufem_input::{Condition, Extent, Group, Place, Problem};
 use pufem_mesh::{Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
     // Abaqus names ignore case.
@@ -196,18 +196,21 @@ pub(super) fn label(
             let needs_edge =
                 matches!(entry.condition, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. });
             if needs_edge && !points.is_empty() {
-                refuse!("{key}: this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\"");
+                let cure = match place {
+                    Place::Name(name) => format!("check that the set \"{name}\" lists both ends of each edge"),
+                    _ => "at a point use \"value\", \"flux\" or \"traction\"".into(),
+                };
+                refuse!(
+                    "{key}: this condition needs an edge, but {} is a single point; {cure}",
+                    model.describe(points[0])
+                );
             }
             labels.extend(sides.into_iter().map(|side| (side, k as u32)));
             let is_new = |point: &Point| seen.insert((point.map(f64::to_bits), k));
             all_points.extend(points.into_iter().filter(is_new).map(|point| (point, k)));
         }
     }
-    let last: FxHashMap<Side, u32> = labels.iter().copied().collect();
-    let acting: FxHashSet<u32> = last.into_values().chain(all_points.iter().map(|point| point.1 as u32)).collect();
-    let mut idle: Vec<u32> = labels.iter().map(|label| label.1).filter(|k| *k != NONE && !acting.contains(k)).collect();
-    idle.dedup();
-    warnings.extend(idle.iter().map(|k| format!("boundary[{k}] has no effect, for later entries cover all its edges")));
+    warnings.extend(doubts::overlaps(model, &labels, &all_points));
     model.points = all_points;
     labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
     Ok(mesh)

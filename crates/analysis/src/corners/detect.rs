@@ -4,7 +4,7 @@ use crate::plan::expected_accuracy;
 use pufem_assembly::{Law, Model};
 use pufem_enrich::Corner;
 use pufem_input::Condition;
-use pufem_mesh::{Mark, Mesh, Point, Side};
+use pufem_mesh::{Mark, Mesh, Point, SNAP, Side};
 use pufem_wedge::{Face, Sector, Wedge};
 use rustc_hash::FxHashSet;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -156,6 +156,7 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Option<Corner> {
             is_straight(whole)
                 && model.entry(mesh, first) == model.entry(mesh, last)
                 && pressure(first) == pressure(last)
+                && model.break_vertices.iter().all(|vertex| (vertex - at).norm() > SNAP * model.size)
         }
         _ => false,
     };

@@ -207,7 +207,8 @@ impl Work<'_> {
         let mut demands = self.space.demands(piece);
         demands.singular.retain(|other| ray.is_none() && other.at != self.reach.corner().at);
         demands.singular.push(self.reach.singularity(piece, 1.0));
-        let quadrature = Quadrature { radial: ray.map(|ray| ray.rule.clone()), ..Quadrature::new(self.tolerance) };
+        let quadrature =
+            Quadrature { radial: ray.map(|ray| ray.rule.clone()), ..Quadrature::for_model(self.model, self.tolerance) };
         match side {
             Some(side) => quadrature.side(self.space.domain(), side, &demands, &mut sampler.points),
             None => quadrature.piece(self.space.domain(), piece, &demands, &mut sampler.points),

@@ -1,8 +1,10 @@
 //! Formulas of the position and the parameters, compiled once and evaluated often.
 
+mod branch;
 mod operation;
 mod parser;
 mod program;
+mod range;
 mod token;
 
 pub(crate) use parser::is_built_in;
@@ -52,6 +54,17 @@ impl Formula {
     #[inline]
     pub fn constant(&self) -> Option<f64> {
         self.0.program.constant()
+    }
+
+    /// Whether it has branches, as `if`, a comparison, `max` or `abs` of the position give it.
+    pub fn is_piecewise(&self) -> bool {
+        self.0.program.has_step(branch::chooses)
+    }
+
+    /// A number for the branches that some formulas take all over a rectangle, which is given by its lowest and highest
+    /// corner and may be a point. It is `None` if they may change within it.
+    pub fn branch(formulas: &[&Formula], rectangle: [[f64; 2]; 2]) -> Option<u64> {
+        formulas.iter().try_fold(0, |sum, formula| branch::mix(Some(sum), formula.0.program.branch(rectangle)))
     }
 
     /// The formula as it was written.

@@ -58,6 +58,10 @@ impl Program {
         if let [Step::Number(bits)] = self.0[..] { Some(f64::from_bits(bits)) } else { None }
     }
 
+    pub fn has_step(&self, wanted: fn(Step) -> bool) -> bool {
+        self.0.iter().copied().any(wanted)
+    }
+
     pub fn value(&self, at: [f64; 3]) -> f64 {
         let [x, y, z] = at;
         VALUES.with_borrow_mut(|slots| {
@@ -95,7 +99,7 @@ impl Program {
     }
 
     #[inline(always)]
-    fn run<T: Copy + Default>(&self, slots: &mut Vec<T>, evaluate: impl Fn(Step, &[T]) -> T) -> T {
+    pub(super) fn run<T: Copy + Default>(&self, slots: &mut Vec<T>, evaluate: impl Fn(Step, &[T]) -> T) -> T {
         if slots.len() < self.len() {
             slots.resize(self.len(), T::default());
         }

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::limits::COORDINATE;
 use crate::text::canonical_name;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 const NONE: u32 = u32::MAX;
 
@@ -14,6 +15,8 @@ pub struct Draft {
     pub cells: Vec<FileCell>,
     /// Several may have one name.
     pub groups: Vec<Group>,
+    pub axisymmetric: bool,
+    pub included: Vec<PathBuf>,
 }
 
 impl Draft {
@@ -33,7 +36,8 @@ impl Draft {
             nodes.push(at);
         }
         cells.iter_mut().flat_map(|cell| &mut cell.nodes).for_each(|node| *node = node_index[*node as usize]);
-        Ok(MeshFile { nodes: flatten(nodes)?, cells, groups: merge(self.groups, &cell_index, &node_index) })
+        let groups = merge(self.groups, &cell_index, &node_index);
+        Ok(MeshFile { nodes: flatten(nodes)?, cells, groups, axisymmetric: self.axisymmetric })
     }
 }
 

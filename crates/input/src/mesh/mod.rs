@@ -12,7 +12,8 @@ pub use kind::CellKind;
 use crate::error::{Error, Result};
 use crate::limits::MESH_BYTES;
 use crate::text;
-use std::path::Path;
+use draft::Draft;
+use std::path::{Path, PathBuf};
 
 /// What a mesh file holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +24,8 @@ pub struct MeshFile {
     pub cells: Vec<FileCell>,
     /// The groups that have a part of the mesh in them, sorted by name.
     pub groups: Vec<Group>,
+    /// Whether the file's element types mean a body of revolution.
+    pub axisymmetric: bool,
 }
 
 /// A cell as the file gives it: clockwise or anticlockwise.
@@ -59,29 +62,37 @@ pub fn read_mesh(path: &Path) -> Result<MeshFile> {
     parse(&text::read_file(path, MESH_BYTES)?, &path.display().to_string(), path.parent())
 }
 
+/// The files that a mesh file includes, at any depth. This reads the whole mesh.
+pub fn included_files(path: &Path) -> Result<Vec<PathBuf>> {
+    let name = path.display().to_string();
+    let draft = draft(&text::read_file(path, MESH_BYTES)?, &name, path.parent());
+    draft.map(|draft| draft.included).map_err(|error| error.in_file(&name))
+}
+
 /// Reads a mesh from memory, calling it `name` in messages. It opens no file, so `*Include` is an error.
 pub fn parse_mesh(bytes: &[u8], name: &str) -> Result<MeshFile> {
     parse(bytes, name, None)
 }
 
 fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<MeshFile> {
-    let read = || {
-        text::check_size(bytes.len() as u64, MESH_BYTES)?;
-        if gmsh::is_binary(bytes) {
-            return gmsh::read(bytes);
+    draft(bytes, name, folder).and_then(Draft::finish).map_err(|error| error.in_file(name))
+}
+
+fn draft(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<Draft> {
+    text::check_size(bytes.len() as u64, MESH_BYTES)?;
+    if gmsh::is_binary(bytes) {
+        return gmsh::read(bytes);
+    }
+    let decoded = text::decode(bytes);
+    let text = text::tidy(&decoded);
+    // "$" before anything but a section's name opens a comment of Nastran.
+    let mut lines = text.lines().map(|line| line.trim_start().as_bytes());
+    match lines.find(|line| matches!(line, [b'$', b'A'..=b'Z' | b'a'..=b'z', ..] | [b'*', ..])) {
+        Some([b'$', ..]) => gmsh::read(text.as_bytes()),
+        Some(_) => abaqus::read(&text, name, folder),
+        None if text.trim().is_empty() => Err(Error::new("the file is empty; export the mesh again")),
+        None => {
+            Err(Error::new("this is neither a Gmsh nor an Abaqus mesh; save the mesh as .msh (2.2 or 4.1) or .inp"))
         }
-        let decoded = text::decode(bytes);
-        let text = text::tidy(&decoded);
-        // "$" before anything but a section's name opens a comment of Nastran.
-        let mut lines = text.lines().map(|line| line.trim_start().as_bytes());
-        match lines.find(|line| matches!(line, [b'$', b'A'..=b'Z' | b'a'..=b'z', ..] | [b'*', ..])) {
-            Some([b'$', ..]) => gmsh::read(text.as_bytes()),
-            Some(_) => abaqus::read(&text, name, folder),
-            None if text.trim().is_empty() => Err(Error::new("the file is empty; export the mesh again")),
-            None => {
-                Err(Error::new("this is neither a Gmsh nor an Abaqus mesh; save the mesh as .msh (2.2 or 4.1) or .inp"))
-            }
-        }
-    };
-    read().and_then(draft::Draft::finish).map_err(|error| error.in_file(name))
+    }
 }

@@ -133,10 +133,12 @@ fn arc_center(start: Point, end: Point, center: Point, node: &Node) -> Result<Po
     let (first, second, chord) = (distance(start, center), distance(end, center), distance(start, end));
     let ends = format!("the arc from {start:?} to {end:?}");
     if (first - second).abs() > TYPING_ERROR * first.max(second) {
+        let cure = match (first - second).abs() < 0.05 * first {
+            true => "make these equal, with more digits or a formula",
+            false => "check the centre, and put \"arc\" on the vertex where the arc starts",
+        };
         let [first, second] = [first, second].map(figure);
-        return Err(node.error(format!(
-            "{ends} has its ends {first} and {second} from the centre; make these equal, with more digits or a formula"
-        )));
+        return Err(node.error(format!("{ends} has its ends {first} and {second} from the centre; {cure}")));
     }
     let tangent = [0, 1].map(|axis| (end[axis] - start[axis]) / chord);
     let offset = [0, 1].map(|axis| ((center[axis] - start[axis]) + (center[axis] - end[axis])) / 2.0);

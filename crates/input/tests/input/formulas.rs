@@ -96,3 +96,42 @@ fn only_close_words_are_suggested() {
         [Some("left"), Some("right"), Some("tolerance"), None]
     );
 }
+
+#[test]
+fn a_rectangle_with_one_branch_has_it_at_every_point() {
+    let unary = "sqrt cbrt exp ln log10 log2 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh abs sign floor \
+                 ceil round";
+    let binary = ["pow", "atan2", "hypot", "mod", "min", "max"].map(|name| format!("{name}(x, y)"));
+    let others = ["x*y", "x/y", "x - y", "x^2", "x^3", "x^4", "x^-1", "x^-2", "x^1.5", "r", "theta", "if(x, y, 2)"];
+    let tests = ["x > 0 && y < 1", "x >= 1 || y <= 0", "floor(x) == 1", "floor(x) != ceil(y)", "if(x < y, x, 2*y)"];
+    let texts = unary.split(' ').map(|name| format!("{name}(x)")).chain(binary);
+    let mut random = fastrand::Rng::with_seed(7);
+    for text in texts.chain(others.into_iter().chain(tests).map(String::from)) {
+        let (stairs, mut decided) = (formula(&format!("floor(3 * ({text}))")), 0);
+        for _ in 0..400 {
+            let low = [0, 1].map(|_| 6.0 * random.f64() - 3.0);
+            let size = 4.0 * random.f64().powi(4);
+            let Some(branch) = Formula::branch(&[&stairs], [low, low.map(|c| c + size)]) else { continue };
+            let points: Vec<[f64; 2]> = (0..20).map(|_| low.map(|c| c + size * random.f64())).collect();
+            let values = points.iter().map(|&[x, y]| (stairs.eval([x, y, 0.0]), [x, y]));
+            let values: Vec<_> = values.filter(|(value, _)| value.is_finite()).collect();
+            for &(value, at) in &values {
+                assert_eq!(value, values[0].0, "{text} at {at:?}");
+                assert_eq!(Formula::branch(&[&stairs], [at; 2]), Some(branch), "{text} at {at:?}");
+            }
+            decided += usize::from(!values.is_empty());
+        }
+        assert!(decided > 20, "{text}: {decided}");
+    }
+}
+
+#[test]
+fn only_choices_that_reach_the_result_are_branches() {
+    let switches = |text: &str| Formula::branch(&[&formula(text)], [[-1.0, -1.0], [1.0, 1.0]]).is_none();
+    for text in ["abs(x)", "max(0, 1e-9 - abs(x - 0.3))", "hypot(x - 0.1, y) < 1e-12", "mod(x, 5)", "2 + sign(y)"] {
+        assert!(switches(text), "{text}");
+    }
+    for text in ["if(abs(x) < 2, x, y)", "if(x < 2, 1, abs(y))", "min(-3, abs(x))", "mod(theta, 2*pi)", "sin(9*x)"] {
+        assert!(!switches(text), "{text}");
+    }
+}

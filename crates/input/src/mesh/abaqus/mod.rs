@@ -12,7 +12,7 @@ use crate::limits::{INCLUDE_DEPTH, INCLUDES, MESH_BYTES};
 use crate::text;
 use deck::{Element, SetKind, Span, Take, Unit, Units};
 use std::mem;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use syntax::{Keyword, fields, label, real, unquote};
 
@@ -26,10 +26,10 @@ pub fn read(text: &str, name: &str, folder: Option<&Path>) -> Result<Draft> {
             "a part, instance or assembly has no *End: the file is truncated; save or copy it again",
         ));
     }
-    let Reader { top, parts, instances, mut budget, .. } = reader;
+    let Reader { top, parts, instances, mut budget, included, axisymmetric, .. } = reader;
     let mut units = if instances.list.is_empty() { parts.list } else { instances.list };
     units.push(top);
-    assemble::assemble(&units, &mut budget)
+    Ok(Draft { included, axisymmetric, ..assemble::assemble(&units, &mut budget)? })
 }
 
 struct Source<'a> {
@@ -79,7 +79,8 @@ struct Reader<'a> {
     unfinished: Option<Element>,
     budget: Budget,
     main_folder: Option<&'a Path>,
-    includes: usize,
+    included: Vec<PathBuf>,
+    axisymmetric: bool,
 }
 
 fn unsupported(what: &str) -> Error {
@@ -123,8 +124,7 @@ impl Reader<'_> {
     }
 
     fn include(&mut self, written: &str, source: &Source) -> Result<()> {
-        self.includes += 1;
-        if source.depth >= INCLUDE_DEPTH || self.includes > INCLUDES {
+        if source.depth >= INCLUDE_DEPTH || self.included.len() >= INCLUDES {
             return Err(Error::new(format!(
                 "includes nest over {INCLUDE_DEPTH} deep or number over {INCLUDES}; check that no file includes itself"
             )));
@@ -138,6 +138,7 @@ impl Reader<'_> {
             Error::new(format!("the included file {} is missing; put it beside this one", quote(written)))
         })?;
         let bytes = text::read_file(&path, MESH_BYTES)?;
+        self.included.push(path.clone());
         self.budget.bytes += bytes.len() as u64;
         text::check_size(self.budget.bytes, MESH_BYTES)?;
         let source = Source { name: path.display().to_string().into(), folder: path.parent(), depth: source.depth + 1 };
@@ -178,6 +179,7 @@ impl Reader<'_> {
             "node" => (Block::Nodes, named(SetKind::Nodes, "nset")),
             "element" => {
                 let shape = syntax::shape(keyword.required("type")?)?;
+                self.axisymmetric |= shape.is_some() && keyword.required("type")?.to_ascii_uppercase().contains("AX");
                 (shape.map_or(Block::Other, Block::Elements), named(SetKind::Elements, "elset"))
             }
             "elset" => (members(Take::Element)?, Some((SetKind::Elements, keyword.required("elset")?))),
