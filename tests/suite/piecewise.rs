@@ -129,8 +129,8 @@ fn a_thin_layer_in_a_formula_is_reported_until_it_is_drawn() {
         assert!(warns(&once, "material.conductivity: the formula changes"), "{once:?}");
     }
     let problem = with(&bar(0.0, 0.0), json!({"boundary": heated, "material": material}));
-    let missed = solve(problem.clone());
-    assert!(!missed.converged && warns(&missed, "draw a region"), "{missed:?}");
+    let sought = solve(with(&problem, json!({"tolerance": 0.3})));
+    assert!((heat_out(&sought) * 19.99 / 4.0 - 1.0).abs() < sought.error_estimate.unwrap(), "{sought:?}");
     let region = json!({"outline": [[4.295, -1], [4.305, -1], [4.305, 5], [4.295, 5]], "material": material});
     let drawn = solve(with(&problem, json!({"regions": [region]})));
     assert!(drawn.converged && drawn.warnings.is_empty(), "{drawn:?}");
@@ -160,4 +160,13 @@ fn forces_that_overlap_in_part_are_reported() {
     assert!(warns(&plate(json!({"on": half, "pressure": 1})), "boundary[2] replaces the load of boundary[1]"));
     assert!(warns(&plate(json!({"on": "end", "pressure": 1})), "boundary[1] has no effect"));
     assert!(plate(json!({"on": half, "traction": [0, 0]})).warnings.is_empty());
+}
+
+#[test]
+fn a_step_of_high_contrast_reaches_a_loose_tolerance() {
+    let heated = json!([{"on": "wall", "value": 0}, {"on": "end", "value": 1}]);
+    let changes = json!({"boundary": heated, "material": {"conductivity": "if(s < 4.3, 1, 150)"}, "tolerance": 0.05});
+    let report = solve(with(&bar(0.0, 0.0), changes));
+    assert!(report.converged, "{report:?}");
+    assert_close(&[heat_out(&report)], &[4.0 / (4.3 + 5.7 / 150.0)], report.error_estimate.unwrap());
 }

@@ -4,7 +4,7 @@
 //! corner without enrichment it is algebraic, and the difference is scaled up by what the rate leaves out.
 
 use crate::corners::{Site, intensities};
-use crate::piecewise::{Misfit, Misfits};
+use crate::piecewise::{Misfit, break_errors};
 use crate::stage::{Focus, Stage};
 use crate::unbounded::Unbounded;
 use crate::{Result, probes};
@@ -30,6 +30,8 @@ pub(crate) struct Estimate {
     pub indicators: Vec<f64>,
     /// The pieces whose error comes from a branch of the data that their rule misses, and how to find it.
     pub unseen: Vec<(usize, Focus)>,
+    /// Breaks in the data make most of the estimate, which falls by fits and starts while the cells close in on them.
+    pub is_searching: bool,
     /// For each probe, the error that arises in its own piece, and that piece.
     pub probes: Vec<(f64, usize)>,
     /// For each site, the error of its covered intensities.
@@ -85,36 +87,6 @@ fn load_errors(model: &Model, stage: &Stage, quadrature: &Quadrature) -> Result<
     Ok(errors.into_iter().collect::<pufem_assembly::Result<_>>()?)
 }
 
-/// The energy that each break within a piece puts in doubt. `largest` is the size of the field.
-fn break_errors(
-    model: &Model,
-    stage: &Stage,
-    field: &Field,
-    quadrature: &Quadrature,
-    largest: f64,
-) -> Result<Vec<(Misfit, f64)>> {
-    let Misfits { source, material } = Misfits::find(model, &stage.space, quadrature)?;
-    let (domain, mut errors, mut sampler) = (stage.space.domain(), Vec::new(), Sampler::default());
-    let stiffness = model.typical_stiffness(domain.pieces())?;
-    for misfit in source {
-        // A load that was missed may be the only one, and then it sets the size of the field.
-        let energy = misfit.error * largest.max(misfit.error / stiffness);
-        errors.push((misfit, energy));
-    }
-    for misfit in material {
-        let piece = misfit.piece;
-        quadrature.piece(domain, piece, &stage.space.demands(piece), &mut sampler.points);
-        sampler.sample(&stage.space, piece);
-        let laws = sampler.data(model, |_, at| model.law(domain.pieces().region(piece), at).map(Some))?;
-        let densities = field.states(model, &stage.space, &sampler).into_iter().zip(laws);
-        let densities =
-            densities.map(|(state, law)| law.map_or(0.0, |law| law.flux(&state.gradient).dot(&state.gradient)));
-        let energy = misfit.error * densities.zip(&sampler.points.weights).map(|(e, w)| 0.5 * e * w).sum::<f64>();
-        errors.push((misfit, energy));
-    }
-    Ok(errors)
-}
-
 /// The share of the product of a site's two lowest modes that lies within 1e-100 of its apex, where no rule has points.
 fn lost_at_apex(site: &Site) -> f64 {
     let mut exponents = site.expansion.modes().iter().map(|mode| mode.exponent);
@@ -165,7 +137,7 @@ impl Estimate {
         indicators.iter_mut().zip(&loads).for_each(|(indicator, load)| *indicator += load * largest);
         let (mut in_doubt, mut unseen) = (0.0, Vec::new());
         for (Misfit { piece, at, unseen: size, .. }, energy) in
-            break_errors(model, stage, &solved.field, quadrature, largest)?
+            break_errors(model, &stage.space, &solved.field, quadrature, largest)?
         {
             let size = size.filter(|_| energy > indicators[piece]);
             unseen.extend(size.map(|size| (piece, Focus { at, within: 0.0, size: 2.0 * size })));
@@ -193,6 +165,7 @@ impl Estimate {
             noise: floor * solved.energy.abs(),
             indicators,
             unseen,
+            is_searching: relative(in_doubt) > (0.5 * global).clamp(1e-6, 0.1),
             probes: Vec::new(),
             sites: vec![0.0; stage.sites.len()],
             intensities: vec![None; stage.sites.len()],

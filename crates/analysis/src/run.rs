@@ -135,8 +135,11 @@ impl Run<'_> {
             let unbounded = Unbounded::find(model, &stage, &solved)?;
             let coarse = solved.coarse.as_ref().expect("a coarse solve was asked for");
             let estimate = Estimate::new(model, &stage, &solved, coarse, &self.quadrature, &unbounded)?;
-            (to_beat, stalls) =
-                if estimate.total < to_beat { (0.67 * estimate.total, 0) } else { (to_beat, stalls + 1) };
+            (to_beat, stalls) = if estimate.total < to_beat || estimate.is_searching {
+                (0.67 * estimate.total, 0)
+            } else {
+                (to_beat, stalls + 1)
+            };
             let stop = if estimate.total <= tolerance {
                 Some(if unbounded.points.is_empty() { Stop::Reached } else { Stop::Unbounded })
             } else if estimate.total <= 2.0 * estimate.floor || (stalls >= 2 && estimate.total < 1e3 * estimate.floor) {
@@ -150,7 +153,7 @@ impl Run<'_> {
             let attempt =
                 Attempt { body, stage: &stage, estimate: &estimate, unbounded: &unbounded, tolerance: goal, setbacks };
             let next = stop.map_or_else(|| Continue(self.watch.meshing(|| attempt.next(max_unknowns))), Break);
-            if best.as_ref().and_then(total).is_none_or(|least| estimate.total < least) {
+            if best.as_ref().and_then(total).is_none_or(|least| estimate.total < least || estimate.is_searching) {
                 best = Some(Outcome { stage, solved, unbounded, estimate: Some(estimate), shortfall: None });
             }
             let (mesh, order) = match next {

@@ -99,6 +99,10 @@ pub(crate) struct Misfit {
     pub piece: usize,
     /// Of a source, the error of its integral. Of a material, a bound on the relative error of the piece's energy.
     pub error: f64,
+    /// What is left of `error` without the parts that the rule samples well.
+    pub poorly_sampled: f64,
+    /// The share of the piece that those parts fill, or less if the jump is slight.
+    pub well_sampled: f64,
     /// A point of the part that costs most.
     pub at: Point,
     /// That part's size, if the rule has no point in it.
@@ -148,7 +152,11 @@ fn misfit(
         false => part.area.max(part.weight) / cell.area() * survey.height(part).exp_m1(),
     };
     let worst = parts[1..].iter().max_by(|a, b| error(a).total_cmp(&error(b))).expect("there are two parts");
+    let (well, poorly): (Vec<&Part>, Vec<&Part>) =
+        parts[1..].iter().partition(|part| (part.area - part.weight).abs() < 0.25 * part.area);
     Ok(Some(Misfit {
+        poorly_sampled: poorly.into_iter().map(error).sum(),
+        well_sampled: well.iter().map(|part| part.area).sum::<f64>() / cell.area() * survey.jump.min(1.0),
         piece,
         error: parts[1..].iter().map(|part| error(part)).sum(),
         at: worst.at,
@@ -179,12 +187,12 @@ impl Misfits {
         })
     }
 
-    /// Names the worst break of the source and of the materials, if their errors pass the share `allowed`.
-    pub fn warnings(&self, model: &Model, space: &Space, allowed: Option<f64>) -> Vec<String> {
+    /// Names the worst break of the source and of the materials, if they may be why a tolerance was missed.
+    pub fn warnings(&self, model: &Model, space: &Space, tolerance: Option<f64>) -> Vec<String> {
         let mesh = space.domain().pieces();
         let warn = |misfits: &[Misfit], share: &dyn Fn(&Misfit) -> f64| {
             let worst = misfits.iter().max_by(|a, b| share(a).total_cmp(&share(b)))?;
-            (misfits.iter().map(share).sum::<f64>() > allowed.unwrap_or(NOTABLE)).then(|| {
+            (misfits.iter().map(share).sum::<f64>() > tolerance.map_or(NOTABLE, |tolerance| 1e-2 * tolerance)).then(|| {
                 format!(
                     "{}: the formula changes branch inside cells, as at {}, which spoils the accuracy; draw a region \
                      along the change, or use a mesh that follows it",

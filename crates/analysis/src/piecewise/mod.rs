@@ -3,9 +3,11 @@
 
 mod cells;
 mod edges;
+mod energy;
 
 pub(crate) use cells::{Misfit, Misfits};
 pub(crate) use edges::follow_breaks;
+pub(crate) use energy::break_errors;
 
 use pufem_assembly::Model;
 use pufem_input::Formula;
