@@ -129,8 +129,10 @@ fn a_thin_layer_in_a_formula_is_reported_until_it_is_drawn() {
         assert!(warns(&once, "material.conductivity: the formula changes"), "{once:?}");
     }
     let problem = with(&bar(0.0, 0.0), json!({"boundary": heated, "material": material}));
-    let sought = solve(with(&problem, json!({"tolerance": 0.3})));
-    assert!((heat_out(&sought) * 19.99 / 4.0 - 1.0).abs() < sought.error_estimate.unwrap(), "{sought:?}");
+    let wider = json!({"conductivity": "if(abs(s - 4.3) < 0.025, 5e-3, 1)"});
+    let sought = solve(with(&problem, json!({"material": wider, "tolerance": 0.2})));
+    assert!(sought.converged, "{sought:?}");
+    assert_close(&[heat_out(&sought)], &[4.0 / 19.95], sought.error_estimate.unwrap());
     let region = json!({"outline": [[4.295, -1], [4.305, -1], [4.305, 5], [4.295, 5]], "material": material});
     let drawn = solve(with(&problem, json!({"regions": [region]})));
     assert!(drawn.converged && drawn.warnings.is_empty(), "{drawn:?}");
