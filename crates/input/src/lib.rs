@@ -2,6 +2,7 @@
 
 mod error;
 mod formula;
+mod geometry;
 mod limits;
 mod material;
 mod mesh;
@@ -11,6 +12,7 @@ mod text;
 
 pub use error::{Error, nearest};
 pub use formula::Formula;
+pub use geometry::*;
 pub use material::{check_conductivity, check_poisson, check_young};
 pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;

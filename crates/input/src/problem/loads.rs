@@ -1,8 +1,8 @@
 //! Boundary conditions, and fields with one formula for each component.
 
 use super::json::Node;
-use super::kind::{Kind, field, name, record};
-use super::shapes::{coincide, point};
+use super::kind::{Kind, field, record};
+use super::places::place;
 use crate::error::{Result, figure};
 use crate::{Boundary, Condition, Formula, Place};
 use serde_json::json;
@@ -29,22 +29,6 @@ pub fn only_if_elastic<T: 'static>(elastic: bool, kind: Kind<T>, instead: &'stat
         Ok(value)
     });
     checked.optional()
-}
-
-fn place() -> Kind<Place> {
-    let named = name().map(|name| if name == "all" { Place::All } else { Place::Name(name) });
-    let located = record!({
-        segment: point().pair("[[x, y], [x, y]]").optional(), "The part of the boundary that lies on this segment.";
-        point: point().optional(), "One point.";
-    } |node| match (segment, point) {
-        (Some([a, b]), None) if coincide(a, b) => {
-            Err(node.error("the segment has no length; for one point use \"point\""))
-        }
-        (Some(ends), None) => Ok(Place::Segment(ends)),
-        (None, Some(at)) => Ok(Place::Point(at)),
-        _ => Err(node.error("give exactly one of \"segment\" and \"point\"")),
-    });
-    named.expecting("\"all\", a name").or(located)
 }
 
 fn convection() -> Kind<Condition> {

@@ -6,6 +6,7 @@ mod kind;
 mod loads;
 mod materials;
 mod parameters;
+mod places;
 mod settings;
 mod shapes;
 
@@ -82,7 +83,7 @@ fn problem() -> Kind<Problem> {
         source: per_component(), "Heat source, or body force [fx, fy], per area.";
         boundary: loads::boundary().list().or_default(),
             "Boundary conditions. The later one holds; what is not named is insulated or free.";
-        cracks: settings::crack().list().or_default(), "Cracks, or in diffusion insulating slits.";
+        cracks: places::crack().list().or_default(), "Cracks, or in diffusion insulating slits.";
         joints: settings::joint().list().or_default(), "Thin soft or stiff layers.";
         discretization: settings::discretization().or_default(), "The method and its settings.";
         tolerance: tolerance.with("exclusiveMinimum", 0).with("exclusiveMaximum", 1).optional(),

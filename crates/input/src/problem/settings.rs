@@ -1,12 +1,10 @@
-//! Cracks, joints, growth and the discretization. A new key is one row here and a field of the model.
+//! Joints, growth and the discretization. A new key is one row here and a field of the model.
 
-use super::kind::{Kind, choice, field, number_that, positive, record, whole};
-use super::loads::only_if_elastic;
+use super::kind::{Kind, choice, number_that, positive, record, whole};
 use super::shapes::path;
 use crate::limits::{DIVISIONS, GROWTH_STEPS, ORDER};
 use crate::{
-    CellShape, Crack, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours,
-    Radial,
+    CellShape, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours, Radial,
 };
 
 const METHODS: &[(&str, Method)] = &[("fem", Method::Fem), ("nmm", Method::Nmm), ("inmm", Method::Inmm)];
@@ -48,13 +46,6 @@ fn enrichment() -> Kind<Enrichment> {
         radius: positive(), "Enrich at least this far from each singular point.";
     } |_node| Ok(Enrichment::Radius(radius)));
     choice(&[("auto", Enrichment::Auto), ("none", Enrichment::None)]).or(radius)
-}
-
-pub fn crack() -> Kind<Crack> {
-    record!(Crack {
-        path: path(), "A polyline. An end inside the body is a tip.";
-        pressure: only_if_elastic(true, field(), "remove it"), "Elasticity: the pressure on both faces.";
-    })
 }
 
 pub fn joint() -> Kind<Joint> {
