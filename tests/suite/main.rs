@@ -15,5 +15,6 @@ mod meshes;
 mod piecewise;
 mod quadrature;
 mod refusals;
+mod release;
 mod solve;
 mod support;
