@@ -89,31 +89,18 @@ fn each_enrichment_adds_at_most_one_row() {
     assert!(fill(&enriched) < 1.03 * fill(&grid()) + 3.0 * enriched.positions.len() as f64);
 }
 
-/// The exact fill of faer's approximate minimum degree ordering.
-fn minimum_degree_fill(matrix: &Matrix) -> f64 {
-    use faer::sparse::linalg::{SupernodalThreshold, cholesky::*};
-    let (size, starts) = (matrix.cols(), matrix.indptr().into_raw_storage());
-    let pattern = faer::sparse::SymbolicSparseColMatRef::new_checked(size, size, starts, None, matrix.indices());
-    let exact = CholeskySymbolicParams {
-        supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
-        ..Default::default()
-    };
-    factorize_symbolic_cholesky(pattern, faer::Side::Lower, SymmetricOrdering::Amd, exact).unwrap().len_val() as f64
-}
-
 #[test]
 fn fill_on_awkward_meshes_is_near_that_of_minimum_degree() {
-    let thin = Model::irregular(1000, 10, [1, 2]).mapped(|[x, y]| [x + y, x - y]);
+    // With each model, the exact fill of the approximate minimum degree ordering of faer 0.24.
     let models = [
-        thin,
-        Model::graded(33, 8, [1, 9]),
-        Model::irregular(18, 18, [2, 18]),
-        Model::irregular(100, 100, [1, 2]),
-        Model::wide(100),
-        Model::l_shape(32, [1, 2]),
+        (Model::irregular(1000, 10, [1, 2]).mapped(|[x, y]| [x + y, x - y]), 2_044_127.0),
+        (Model::graded(33, 8, [1, 9]), 609_659.0),
+        (Model::irregular(18, 18, [2, 18]), 2_512_264.0),
+        (Model::irregular(100, 100, [1, 2]), 3_442_432.0),
+        (Model::wide(100), 1_706_779.0),
+        (Model::l_shape(32, [1, 2]), 158_583.0),
     ];
-    let ratios = models.map(|model| fill(&model) / minimum_degree_fill(&model.matrix()));
-    println!("{ratios:?}");
+    let ratios = models.map(|(model, minimum_degree)| fill(&model) / minimum_degree);
     assert!(ratios.iter().all(|&ratio| ratio < 1.5), "{ratios:?}");
 }
 
