@@ -14,6 +14,7 @@ mod memory;
 mod panel;
 mod small;
 mod substitute;
+mod sweep;
 mod tree;
 mod update;
 
@@ -21,6 +22,8 @@ use buffer::Buffer;
 use graph::Graph;
 pub use memory::available_memory;
 pub use small::Square;
+use sprs::{PermOwnedI, PermViewI};
+use sweep::BATCH;
 use tree::{Front, Numbering};
 
 /// A symmetric matrix: its lower triangle and diagonal by columns, with the rows of each column sorted.
@@ -49,8 +52,7 @@ pub enum Error {
 /// The factorisation `P A Pᵀ = L Lᵀ` of a symmetric positive definite matrix.
 pub struct Cholesky {
     root: Front,
-    /// The caller's number of each unknown, in the order of elimination.
-    unknowns: Vec<u32>,
+    permutation: PermOwnedI<u32>,
     values: Buffer<f64>,
     smallest_pivot: f64,
 }
@@ -70,7 +72,7 @@ impl Cholesky {
         // The two halves of the tree may need their workspaces at the same time.
         let mut values = memory::reserve(root.subtree.values, 2 * root.subtree.workspace)?;
         let smallest_pivot = factor::factorise(&root, &graph, &numbering, &mut values)?;
-        Ok(Cholesky { root, unknowns: numbering.unknowns, values, smallest_pivot })
+        Ok(Cholesky { root, permutation: PermOwnedI::new(numbering.unknowns), values, smallest_pivot })
     }
 
     /// Replaces `rhs` by the solution `x` of `A x = rhs`.
@@ -78,12 +80,38 @@ impl Cholesky {
     /// # Panics
     /// If `rhs` does not have one entry for each unknown.
     pub fn solve(&self, rhs: &mut [f64]) {
-        assert_eq!(rhs.len(), self.unknowns.len(), "each unknown needs one right-hand side");
-        let mut permuted: Vec<f64> = self.unknowns.iter().map(|&unknown| rhs[unknown as usize]).collect();
-        substitute::solve(&self.root, &self.values, &mut permuted);
-        for (&unknown, value) in self.unknowns.iter().zip(permuted) {
-            rhs[unknown as usize] = value;
+        assert_eq!(rhs.len(), self.permutation.dim(), "each unknown needs one right-hand side");
+        let mut permuted = &self.permutation * &*rhs;
+        substitute::solve::<1>(&self.root, &self.values, permuted.as_chunks_mut().0);
+        rhs.copy_from_slice(&(self.permutation.inv() * &permuted));
+    }
+
+    /// Replaces each right-hand side by its solution, reading the factor once for every eight of them.
+    ///
+    /// No solution depends on the other right-hand sides, but it may differ by round-off from that of [`Self::solve`].
+    ///
+    /// # Panics
+    /// If a right-hand side does not have one entry for each unknown.
+    pub fn solve_many(&self, right_hand_sides: &mut [Vec<f64>]) {
+        let size = self.permutation.dim();
+        assert!(right_hand_sides.iter().all(|rhs| rhs.len() == size), "each unknown needs one right-hand side");
+        let ranks = self.permutation.inv();
+        for batch in right_hand_sides.chunks_mut(BATCH) {
+            let mut permuted = Buffer::zeroed(BATCH * size);
+            let rows = permuted.as_chunks_mut::<BATCH>().0;
+            for unknown in 0..size {
+                rows[ranks.at(unknown)].iter_mut().zip(&*batch).for_each(|(entry, rhs)| *entry = rhs[unknown]);
+            }
+            substitute::solve(&self.root, &self.values, rows);
+            for unknown in 0..size {
+                rows[ranks.at(unknown)].iter().zip(&mut *batch).for_each(|(entry, rhs)| rhs[unknown] = *entry);
+            }
         }
+    }
+
+    /// The permutation `P`: at each place in the order of elimination, the caller's number of the unknown.
+    pub fn permutation(&self) -> PermViewI<'_, u32> {
+        self.permutation.view()
     }
 
     /// The number of entries of `L` that are computed, the diagonal included.

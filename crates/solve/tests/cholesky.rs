@@ -47,6 +47,28 @@ fn random_patterns_agree_with_a_dense_solve() {
 }
 
 #[test]
+fn many_right_hand_sides_are_solved_each_for_itself() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let dense = Model { positions: vec![[0.0; 2]; 300], cells: vec![(0..300).collect()] };
+    let mut models = vec![Model::default(), dense, Model::irregular(30, 30, [2, 6]).enriched([20.0, 20.0], 5.0)];
+    models.extend((0..20).map(|_| random_model(&mut random)));
+    for model in models {
+        let matrix = model.matrix();
+        let factor = Cholesky::new(&matrix, &model.positions).unwrap();
+        let exact: Vec<Vec<f64>> = (0..19).map(|_| (0..matrix.cols()).map(|_| random.f64() - 0.5).collect()).collect();
+        let loads: Vec<_> = exact.iter().map(|x| multiply(&matrix, x)).collect();
+        let mut all = loads.clone();
+        factor.solve_many(&mut all);
+        assert!(all.concat().iter().zip(exact.concat()).all(|(x, exact)| (x - exact).abs() < 1e-10));
+        // Neither its place in a batch nor its company changes a bit of a solution.
+        let mut few = vec![vec![f64::NAN; matrix.cols()], loads[13].clone()];
+        factor.solve_many(&mut few);
+        assert_eq!(few[1], all[13]);
+        factor.solve_many(&mut []);
+    }
+}
+
+#[test]
 fn empty_diagonal_and_dense_matrices() {
     assert_eq!(checked(&Model::default()).nonzeros(), 0);
     let diagonal = checked(&Model { positions: vec![[0.0; 2]; 100_000], cells: Vec::new() });
@@ -168,8 +190,11 @@ fn any_number_of_threads_gives_the_same_bits() {
     let solution = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut x = vec![1.0; matrix.cols()];
-            Cholesky::new(&matrix, &model.positions).unwrap().solve(&mut x);
-            x
+            let mut many = vec![x.clone(); 2];
+            let factor = Cholesky::new(&matrix, &model.positions).unwrap();
+            factor.solve(&mut x);
+            factor.solve_many(&mut many);
+            (x, many)
         })
     };
     let sequential = solution(1);

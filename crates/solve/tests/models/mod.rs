@@ -126,17 +126,9 @@ impl Model {
 
 /// The product of the symmetric `matrix` and `x`.
 pub fn multiply(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
-    assert_eq!(x.len(), matrix.cols(), "each column needs one entry of the vector");
-    let mut product = vec![0.0; x.len()];
-    for (column, entries) in matrix.outer_iterator().enumerate() {
-        let mut sum = 0.0;
-        for (row, value) in entries.iter() {
-            sum += value * x[row];
-            if row != column {
-                product[row] += value * x[column];
-            }
-        }
-        product[column] += sum;
-    }
+    // Both triangles hold the diagonal.
+    let mut product: Vec<f64> = matrix.diag_iter().zip(x).map(|(entry, x)| -entry.unwrap_or(&0.0) * x).collect();
+    sprs::prod::mul_acc_mat_vec_csc(matrix.view(), x, &mut product);
+    sprs::prod::mul_acc_mat_vec_csr(matrix.transpose_view(), x, &mut product);
     product
 }
