@@ -2,6 +2,8 @@
 //!
 //! Make a [`Problem`] from a problem file, from JSON text or with a [`Builder`]. Then [`solve`] it, and read the
 //! [`Solution`]. The work runs on rayon's current thread pool, and gives the same bits on any number of threads.
+//! [`solve_with`] reports its progress and can be cancelled, and [`grow`] grows cracks. The two programs use nothing
+//! else; `default-features = false` leaves them and their dependencies out.
 //!
 //! A Poisson problem on an L, whose re-entrant corner is found and enriched unasked:
 //!
@@ -44,12 +46,20 @@
 //! ```
 
 mod builder;
+mod growth;
+mod mesh;
 mod problem;
 mod solution;
 
 pub use builder::{Builder, Formula, Place};
+pub use growth::{Growth, grow};
+pub use mesh::Mesh;
 pub use problem::Problem;
-pub use pufem_analysis::{
-    Corner, Error, Joint, Kernel, Norms, Probe, Reaction, Report, Result, Seconds, Station, Tip, Value,
-};
-pub use solution::{Solution, solve};
+pub use pufem_body::{GroupSummary, MeshSummary};
+pub use pufem_enrich::Kernel;
+pub use pufem_error::{Cancellation, Error, Result};
+pub use pufem_goals::{Corner, Joint, Norms, Probe, Reaction, Report, Seconds, Station, Tip, Value};
+pub use pufem_growth::{History, Step, Stop};
+pub use pufem_lshape::{LShape, LShapeSolution};
+pub use pufem_run::{Monitor, Progress};
+pub use solution::{Solution, solve, solve_with};

@@ -1,6 +1,8 @@
 //! A checked problem, and the ways to get one.
 
 use crate::{Builder, Formula, Result};
+use pufem_error::refuse;
+use pufem_input::{Edge, Geometry, Method};
 use std::path::Path;
 
 /// A body with its materials and loads, ready to [`solve`](crate::solve).
@@ -9,6 +11,17 @@ pub struct Problem(pub(crate) pufem_input::Problem);
 
 fn overrides(parameters: &[(&str, f64)]) -> Vec<(String, String)> {
     parameters.iter().map(|&(name, value)| (name.into(), format!("{value:?}"))).collect()
+}
+
+/// The divisions of a mapped mesh whose cells are no longer than `size` along the outline.
+fn divisions_for(edges: &[Edge; 4], size: f64) -> [usize; 2] {
+    let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    let length = |k: usize| {
+        let chord = distance(edges[k].start, edges[(k + 1) % 4].start);
+        let radius = edges[k].center.map(|center| distance(center, edges[k].start));
+        radius.map_or(chord, |radius| 2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin())
+    };
+    [0, 1].map(|k| (length(k).max(length(k + 2)) / size * (1.0 - 1e-9)).ceil().max(1.0) as usize)
 }
 
 impl Problem {
@@ -22,6 +35,12 @@ impl Problem {
         Ok(Self(pufem_input::read_problem(path.as_ref(), &overrides(parameters))?))
     }
 
+    /// Reads a problem file, with new formulas for some of its `parameters`, as `--set` gives them.
+    pub fn read_with_formulas(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self> {
+        let overrides: Vec<_> = parameters.iter().map(|&(name, formula)| (name.into(), formula.into())).collect();
+        Ok(Self(pufem_input::read_problem(path.as_ref(), &overrides)?))
+    }
+
     /// Reads the text of a problem file. A mesh file's path is relative to the current folder.
     pub fn from_json(text: &str) -> Result<Self> {
         Self::from_json_with(text, &[])
@@ -30,6 +49,48 @@ impl Problem {
     /// Reads the text of a problem file, with new values for some of its `parameters`.
     pub fn from_json_with(text: &str, parameters: &[(&str, f64)]) -> Result<Self> {
         Ok(Self(pufem_input::parse_problem(text, Path::new(""), &overrides(parameters))?))
+    }
+
+    /// The file that holds its geometry, if one does.
+    pub fn geometry_file(&self) -> Option<&Path> {
+        if let Geometry::Mesh(path) = &self.0.geometry { Some(path) } else { None }
+    }
+
+    /// Asks for one solve at this polynomial order, 1 to 10. It drops the tolerance, which would raise the order; set
+    /// one afterwards to start from the order instead.
+    pub fn set_order(&mut self, order: usize) -> Result<()> {
+        if !(1..=10).contains(&order) {
+            refuse!("the order {order} is impossible; give a whole number from 1 to 10");
+        }
+        self.0.discretization.order = Some(order);
+        self.0.tolerance = None;
+        Ok(())
+    }
+
+    /// Asks for refinement until the relative error is below this.
+    pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
+        if !(tolerance > 0.0 && tolerance < 1.0) {
+            refuse!("the tolerance {tolerance} is impossible; give a relative error between 0 and 1, such as 1e-6");
+        }
+        self.0.tolerance = Some(tolerance);
+        Ok(())
+    }
+
+    /// Sets the largest cell size, in place of the problem's own size or divisions. A mapped mesh stays mapped, so that
+    /// a study of sizes compares like with like.
+    pub fn set_size(&mut self, size: f64) -> Result<()> {
+        if !(size > 0.0 && size.is_finite()) {
+            refuse!("the size {size} is impossible; give a positive length");
+        }
+        let settings = &mut self.0.discretization;
+        settings.divisions = match &self.0.geometry {
+            Geometry::Outline { outline, .. } if settings.divisions.is_some() && settings.method == Method::Fem => {
+                outline[..].try_into().ok().map(|edges| divisions_for(edges, size))
+            }
+            _ => None,
+        };
+        settings.size = settings.divisions.is_none().then_some(size);
+        Ok(())
     }
 
     /// Starts to build a problem of heat conduction: -div(k grad u) = f.

@@ -82,7 +82,8 @@ fn the_outline_follows_arcs_and_leaves_out_cracks() {
         "cracks": [{"path": [[99, 0], [100, 0]]}], "boundary": [{"on": "all", "value": "y"}],
         "discretization": {"order": 1}}"#;
     let problem = pufem_input::parse_problem(text, "".as_ref(), &[]).unwrap();
-    let lines = pufem_analysis::solve(&problem, &|_| {}).unwrap().outline();
+    let solution = pufem_run::solve(|| pufem_body::build(&problem), &Default::default()).unwrap();
+    let lines = pufem_view::View::of(&solution).outline();
     assert!(lines.len() == 1 && lines[0].iter().all(|[x, y]| ((x - 100.0).hypot(*y) - 1.0).abs() < 1e-9));
     let length: f64 = lines[0].windows(2).map(|ends| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1])).sum();
     assert!((length / std::f64::consts::TAU - 1.0).abs() < 1e-4, "{length}");

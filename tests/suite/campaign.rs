@@ -4,7 +4,7 @@
 
 use crate::support::{solve, try_solve};
 use fastrand::Rng;
-use pufem_analysis::Report;
+use pufem::Report;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
@@ -179,13 +179,13 @@ fn true_error(report: &Report, truth: &Report, largest: f64, apex: [f64; 2]) -> 
     }
     let sharpest =
         truth.corners.iter().map(|c| c.exponents[0]).fold(if truth.tips.is_empty() { 1.0 } else { 0.5 }, f64::min);
-    let leading = |corner: &pufem_analysis::Corner| -> Vec<f64> {
+    let leading = |corner: &pufem::Corner| -> Vec<f64> {
         let terms = corner.intensities.iter().zip(&corner.exponents).filter(|term| *term.1 <= sharpest + 1e-6);
         terms.map(|term| term.0.unwrap()).collect()
     };
     let strongest = truth.corners.iter().map(|c| norm(&mut leading(c).into_iter())).fold(0.0, f64::max);
     // A closed form is smooth where its rim meets an interface, and a zero intensity has no relative error.
-    let is_zero = |corner: &pufem_analysis::Corner| truth.error.is_some() && corner.at != apex;
+    let is_zero = |corner: &pufem::Corner| truth.error.is_some() && corner.at != apex;
     for exact in truth.corners.iter().filter(|c| sharpest < 1.0 && c.exponents[0] <= sharpest + 1e-6 && !is_zero(c)) {
         let same = report.corners.iter().find(|c| c.at == exact.at && (c.angle - exact.angle).abs() < 1e-6).unwrap();
         errors.push(gap(&leading(same), &leading(exact)) / strongest);

@@ -1,7 +1,7 @@
 //! Cracks, against closed forms, independent references, and the same crack on a mesh that follows it.
 
 use crate::support::{assert_bad_input, assert_close, json as run_json, solve, warns, with};
-use pufem_analysis::Report;
+use pufem::Report;
 use serde_json::{Value, json};
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use std::fmt::Write;

@@ -2,21 +2,15 @@
 
 use crate::cracks::{on_grid, plate};
 use crate::support::{assert_close, assert_refused, json as run_json, pufem, with};
-use pufem_analysis::{Grower, History, Stop};
+use pufem::{History, Problem, Stop};
 use serde_json::{Value, json};
 use std::f64::consts::PI;
-use std::path::Path;
 
 /// Grows at order 3, unless the problem has its own discretization.
 fn grow(problem: &Value, growth: Value) -> History {
     let mut problem = with(problem, json!({"growth": growth}));
     problem.as_object_mut().unwrap().entry("discretization").or_insert(json!({"order": 3}));
-    let problem = pufem_input::parse_problem(&problem.to_string(), Path::new(""), &[]).unwrap();
-    let mut grower = Grower::new(&problem).unwrap();
-    while grower.history().stopped.is_none() {
-        grower.step(&|_| {}).unwrap();
-    }
-    grower.history().clone()
+    pufem::grow(&Problem::from_json(&problem.to_string()).unwrap()).unwrap()
 }
 
 fn fatigue(steps: usize, increment: f64) -> Value {

@@ -2,7 +2,7 @@
 
 use crate::support::{assert_bad_input, assert_close, pufem, solve, warns, with};
 use pufem::Kernel;
-use pufem_analysis::Report;
+use pufem::Report;
 use serde_json::{Value, json};
 use std::f64::consts::{PI, TAU};
 

@@ -6,6 +6,7 @@ mod commands;
 mod corners;
 mod cracks;
 mod examples;
+mod forms;
 mod grids;
 mod growth;
 mod joints;

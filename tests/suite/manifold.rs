@@ -1,7 +1,7 @@
 //! The numerical manifold methods, against closed forms, finite elements and the table of Zhang, Yang and Wang.
 
 use crate::support::{assert_bad_input, assert_close, json, pufem, solve, with};
-use pufem_analysis::Report;
+use pufem::Report;
 use serde_json::{Value, json};
 use std::f64::consts::{PI, TAU};
 
@@ -147,7 +147,9 @@ fn the_slope_settles_as_with_finite_elements_and_its_base_bears_its_weight() {
     assert_close(&[result["reactions"][0]["value"][1].as_f64().unwrap()], &[1.962e4 * area], 1e-9);
     let mut fitted = pufem_input::read_problem(file.as_ref(), &[]).unwrap();
     fitted.discretization = Default::default();
-    let settlement = pufem_analysis::solve(&fitted, &|_| {}).unwrap().report.probes[0].value.as_slice()[1];
+    let settlement = pufem_run::solve(|| pufem_body::build(&fitted), &Default::default()).unwrap().report.probes[0]
+        .value
+        .as_slice()[1];
     assert_close(&[result["probes"][0]["value"][1].as_f64().unwrap()], &[settlement], 2e-3);
     let cover = json(&["mesh", file]);
     assert_close(&[cover["area"].as_f64().unwrap()], &[area], 1e-13);

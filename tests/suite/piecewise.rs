@@ -1,7 +1,7 @@
 //! Formulas with branches too narrow for any sample to hit, against closed forms.
 
 use crate::support::{assert_close, solve, warns, with};
-use pufem_analysis::{Report, Value as Amount};
+use pufem::{Report, Value as Amount};
 use serde_json::{Value, json};
 use std::f64::consts::PI;
 

@@ -1,7 +1,7 @@
 //! Conditions, reactions, free bodies and invariance, against closed forms.
 
 use crate::support::{assert_close, solve, warns, with};
-use pufem_analysis::Report;
+use pufem::Report;
 use serde_json::{Value, json};
 use std::f64::consts::PI;
 

@@ -1,6 +1,6 @@
 //! Running the `pufem` program, and solving problems in this process.
 
-use pufem_analysis::{Error, Report};
+use pufem::{Error, Report};
 use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
@@ -47,7 +47,7 @@ pub fn assert_refused(arguments: &[&str], words: &str) {
 /// Solves a problem whose paths are relative to the repository.
 pub fn try_solve(problem: &Value) -> Result<Report, Error> {
     let problem = pufem_input::parse_problem(&problem.to_string(), Path::new(env!("CARGO_MANIFEST_DIR")), &[])?;
-    Ok(pufem_analysis::solve(&problem, &|_| {})?.report)
+    Ok(pufem_run::solve(|| pufem_body::build(&problem), &Default::default())?.report)
 }
 
 /// The results of a problem, which must be accepted.

@@ -1,7 +1,7 @@
 //! The fast path: on an affine cell of one material, integrals are combinations of tabulated ones.
 
 use pufem_lanes::{Columns, add_inner_products};
-use pufem_mesh::{Basis, Matrix, Point, Shape};
+use pufem_mesh::{Matrix, Point, Shape, ShapeFunctions};
 use std::sync::OnceLock;
 
 /// Integrals of a basis over its reference cell.
@@ -14,12 +14,12 @@ pub(crate) struct Tables {
 
 impl Tables {
     #[inline]
-    pub fn of(basis: &Basis) -> &'static Self {
-        static ALL: [OnceLock<Tables>; Basis::COUNT] = [const { OnceLock::new() }; Basis::COUNT];
+    pub fn of(basis: &ShapeFunctions) -> &'static Self {
+        static ALL: [OnceLock<Tables>; ShapeFunctions::COUNT] = [const { OnceLock::new() }; ShapeFunctions::COUNT];
         ALL[basis.index()].get_or_init(|| Self::new(basis))
     }
 
-    fn new(basis: &Basis) -> Self {
+    fn new(basis: &ShapeFunctions) -> Self {
         let (points, weights): (Vec<Point>, Vec<f64>) = if basis.shape() == Shape::Triangle {
             let rule = pufem_quad::triangle((2 * basis.order() - 2).max(1));
             (rule.points.iter().map(|&p| p.into()).collect(), rule.weights.clone())

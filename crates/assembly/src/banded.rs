@@ -31,7 +31,7 @@ pub(crate) struct Axis<'a> {
     pub radial: Option<&'a dyn Fn(usize) -> Rule<1>>,
 }
 
-/// The bands on a part of a piece.
+/// The bands on a part of a subcell.
 pub(crate) struct Banded<'a> {
     pub bands: &'a [Arc<BandView>],
     pub geometry: Geometry<'a>,

@@ -1,44 +1,35 @@
-//! Internal to pufem: physics, constraints and the assembly loop. Its items may change in any release.
+//! Internal to pufem: from a model and a space to a field. Its items may change in any release.
 //!
-//! [`solve`] takes a [`Model`] and any space. `element` integrates one piece, `system` condenses and adds up the
-//! elements, and `solution` refines the answer and measures it.
+//! An [`Operator`] holds the elements and the constraints. It is factorised once, and the [`Factorization`] then solves
+//! for any number of [`Load`]s. `element` and `loading` integrate one subcell, `elements` is the one loop over them,
+//! and `system` condenses and adds up the matrix.
 
-mod action;
 mod affine;
 mod banded;
+mod boundary;
 mod condense;
-mod edge_terms;
+mod constraints;
 mod element;
 mod elements;
+mod factorization;
 mod field;
-mod law;
-mod model;
+mod loading;
 mod motions;
+mod operator;
 mod pattern;
 mod quadrature;
 mod reactions;
-mod solution;
+mod residual;
+mod sampler;
 mod stiffness;
-mod supports;
 mod system;
+#[cfg(test)]
+mod tests;
 
-pub use field::{Field, Sampler};
-pub use law::Law;
-pub use model::{Hold, Model};
-pub use motions::{FreePart, rigid_motions};
+pub use boundary::natural_data;
+pub use factorization::{Factorization, Refinement, Solved, Timings};
+pub use field::{Field, FieldCoefficient};
+pub use motions::FreePart;
+pub use operator::{Load, Operator};
 pub use quadrature::Quadrature;
-pub use solution::{Coarse, Solved, Timings, matrix, solve};
-
-/// Why a solve failed.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Error {
-    /// The problem is wrong; the message names the place and the cure.
-    #[error("{0}")]
-    Input(String),
-    /// The factorisation failed.
-    #[error(transparent)]
-    Factor(#[from] pufem_solve::Error),
-}
-
-/// A result with this crate's error.
-pub type Result<T> = std::result::Result<T, Error>;
+pub use sampler::Sampler;

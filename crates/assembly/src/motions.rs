@@ -1,44 +1,36 @@
 //! The rigid motions that the supports leave free. A singular matrix often factorises, so they are found beforehand.
 
-use crate::edge_terms::EdgeTerms;
-use crate::element::Inertia;
-use crate::supports::Supports;
-use crate::{Error, Model, Result};
-use nalgebra::{DMatrix, Matrix2x3, Matrix3, Vector3};
+use crate::boundary::Boundary;
+use crate::constraints::Constraints;
+use crate::loading::RigidBodyMoments;
+use nalgebra::{DMatrix, Matrix3, Vector3};
 use pufem_enrich::Space;
-use pufem_input::Condition;
+use pufem_error::{Error, Result};
 use pufem_mesh::{Mesh, Point, Side};
+use pufem_model::wording::Imbalance;
+use pufem_model::{Condition, Model};
 
 /// Loads balance when their net is below this share of their total.
 const BALANCED: f64 = 1e-6;
-
-/// The fields without energy, one per column: the constant in diffusion; two translations and a rotation in elasticity.
-#[inline]
-pub fn rigid_motions(model: &Model, at: Point) -> Matrix2x3<f64> {
-    match model.components() {
-        1 => Matrix2x3::new(1.0, 0.0, 0.0, 0.0, 0.0, 0.0),
-        _ => Matrix2x3::new(1.0, 0.0, -at.y / model.size, 0.0, 1.0, at.x / model.size),
-    }
-}
 
 /// A connected part that can move.
 #[derive(Clone, Debug)]
 pub struct FreePart {
     /// Its number in the domain.
     pub part: usize,
-    /// Its pieces.
-    pub pieces: Vec<usize>,
-    /// A basis of its free motions, as amounts of [`rigid_motions`].
+    /// Its subcells.
+    pub subcells: Vec<usize>,
+    /// A basis of its free motions, as amounts of the model's rigid-body motions.
     motions: Vec<Vector3<f64>>,
     /// The share of its loads that may be left unbalanced.
     imbalance: f64,
 }
 
-/// Where to sample the holds of a side, and how many radians a roller's normal may be off there.
+/// Where to sample the constraints of a side, and how many radians a roller's normal may be off there.
 ///
 /// The facets of a meshed curve stand for the curve, whose normal they have only in the middle.
 fn samples(model: &Model, mesh: &Mesh, side: Side) -> (&'static [f64], f64) {
-    let rolls = |side: Side| matches!(model.condition(mesh, side), Some(Condition::Normal(_)));
+    let rolls = |side: Side| model.condition(mesh, side).is_some_and(Condition::is_roller);
     if !rolls(side) {
         return (&[0.1, 0.5, 0.9], 0.0);
     }
@@ -52,64 +44,74 @@ fn samples(model: &Model, mesh: &Mesh, side: Side) -> (&'static [f64], f64) {
     }
 }
 
-/// Each part's free motions: those that the holds resist no more than the doubt in their directions explains.
-pub(crate) fn free_parts(model: &Model, space: &Space, edges: &EdgeTerms) -> Result<Vec<FreePart>> {
-    let (domain, mesh) = (space.domain(), space.domain().pieces());
+/// An orthonormal basis of the combinations of the first `count` motions that a restraint does not resist.
+fn null_space(restraint: &Matrix3<f64>, count: usize) -> Vec<Vector3<f64>> {
+    if restraint.trace() == 0.0 {
+        return (0..count).map(|k| Vector3::ith(k, 1.0)).collect();
+    }
+    let mut padded = *restraint;
+    (count..3).for_each(|k| padded[(k, k)] = restraint.trace());
+    let eigen = padded.symmetric_eigen();
+    let loose = (0..3).filter(|&k| eigen.eigenvalues[k] <= 1e-14 * restraint.trace());
+    loose.map(|k| eigen.eigenvectors.column(k).into()).collect()
+}
+
+/// Each part's free motions: those that its supports resist no more than the uncertainty of their directions explains.
+pub(crate) fn free_parts(model: &Model, space: &Space, boundary: &Boundary) -> Result<Vec<FreePart>> {
+    let (domain, mesh) = (space.domain(), space.domain().subcells());
     let mut restraints = vec![Matrix3::<f64>::zeros(); domain.part_count()];
     let mut imbalances = vec![BALANCED; domain.part_count()];
-    let mut restrain = |piece: usize, at: Point, direction: Point, doubt: f64| {
-        let (part, across) = (domain.part(piece), Point::new(-direction.y, direction.x) * doubt);
-        let [held, slip] = [direction, across].map(|direction| direction.transpose() * rigid_motions(model, at));
+    let mut restrain = |subcell: usize, at: Point, direction: Point, uncertainty: f64| {
+        let part = domain.part(subcell);
+        let across = Point::new(-direction.y, direction.x) * uncertainty;
+        let [held, slip] = [direction, across].map(|direction| direction.transpose() * model.rigid_motions().at(at));
         restraints[part] += held.transpose() * held - slip.transpose() * slip;
-        imbalances[part] = imbalances[part].max(doubt.min(Model::TYPED_ANGLE));
+        imbalances[part] = imbalances[part].max(uncertainty.min(Model::TYPED_ANGLE));
     };
     for &side in mesh.boundary() {
         let Some(condition) = model.condition(mesh, side) else { continue };
-        let (fractions, doubt) = samples(model, mesh, side);
+        let (fractions, uncertainty) = samples(model, mesh, side);
         for &t in fractions {
             let (at, tangent) = mesh.geometry(side.cell()).on_side(side.index(), t);
             let normal = Point::new(tangent.y, -tangent.x).normalize();
-            Model::holds(&condition, normal).iter().for_each(|hold| restrain(side.cell(), at, hold.direction, doubt));
-            if matches!(condition, Condition::Convection { .. }) && model.load(&condition, at, normal)?.1 > 0.0 {
-                restrain(side.cell(), at, Point::x(), 0.0);
+            for constraint in condition.constraints(normal) {
+                restrain(side.cell(), at, constraint.direction, uncertainty);
+            }
+            for robin in &condition.robin {
+                if robin.stiffness.limit(&model.frame, at, -normal)? > 0.0 {
+                    restrain(side.cell(), at, robin.direction.vector(normal), 0.0);
+                }
             }
         }
     }
-    for point in &edges.points {
-        let holds = Model::holds(&model.problem.boundary[point.entry].condition, Point::x());
-        holds.iter().for_each(|hold| restrain(point.piece, point.at, hold.direction, 0.0));
+    for point in &boundary.points {
+        for constraint in model.conditions[point.condition].constraints(Point::x()) {
+            restrain(point.subcell, point.at, constraint.direction, 0.0);
+        }
     }
     let free = |(part, restraint): (usize, &Matrix3<f64>)| {
-        let motions: Vec<Vector3<f64>> = if restraint.trace() == 0.0 {
-            (0..2 * model.components() - 1).map(|k| Vector3::ith(k, 1.0)).collect()
-        } else if model.components() == 1 {
-            Vec::new()
-        } else {
-            let eigen = restraint.symmetric_eigen();
-            let loose = (0..3).filter(|&k| eigen.eigenvalues[k] <= 1e-14 * restraint.trace());
-            loose.map(|k| eigen.eigenvectors.column(k).into()).collect()
-        };
-        (!motions.is_empty()).then_some(FreePart { part, pieces: Vec::new(), motions, imbalance: imbalances[part] })
+        let motions = null_space(restraint, model.rigid_motions().count());
+        (!motions.is_empty()).then_some(FreePart { part, subcells: Vec::new(), motions, imbalance: imbalances[part] })
     };
     let mut parts: Vec<Option<FreePart>> = restraints.iter().enumerate().map(free).collect();
-    for piece in 0..domain.piece_count() {
-        parts[domain.part(piece)].iter_mut().for_each(|part| part.pieces.push(piece));
+    for subcell in 0..domain.subcell_count() {
+        parts[domain.part(subcell)].iter_mut().for_each(|part| part.subcells.push(subcell));
     }
     Ok(parts.into_iter().flatten().collect())
 }
 
 impl FreePart {
     /// Fixes one unknown for each motion, where that motion is largest. Vertices of slivers come last.
-    pub(crate) fn pin(&self, model: &Model, space: &Space, supports: &mut Supports) {
+    pub(crate) fn pin(&self, model: &Model, space: &Space, constraints: &mut Constraints) {
         let (domain, components) = (space.domain(), space.components());
         let mut candidates = Vec::new();
-        for &piece in &self.pieces {
-            let share = || domain.pieces().geometry(piece).area() / domain.host_geometry(piece).area();
-            let trust = if domain.is_whole(piece) { 1.0 } else { 0.1 * share() };
-            for &vertex in domain.copies(piece).vertices {
+        for &subcell in &self.subcells {
+            let share = || domain.subcells().geometry(subcell).area() / domain.parent_geometry(subcell).area();
+            let trust = if domain.is_whole(subcell) { 1.0 } else { 0.1 * share() };
+            for &vertex in domain.copies(subcell).vertices {
                 let first = vertex as usize * components;
-                let frame = supports.frames.get(&(first as u32)).copied().unwrap_or(Point::x());
-                let motions = rigid_motions(model, domain.vertex_points()[vertex as usize]);
+                let frame = constraints.frames.get(&(first as u32)).copied().unwrap_or(Point::x());
+                let motions = model.rigid_motions().at(domain.vertex_points()[vertex as usize]);
                 let directions = [frame, Point::new(-frame.y, frame.x)].into_iter().take(components);
                 candidates.extend(directions.zip(first..).map(|(d, id)| (id, motions.transpose() * d * trust)));
             }
@@ -118,61 +120,31 @@ impl FreePart {
         while let Some(motion) = motions.pop() {
             let moved = |candidate: &&(usize, Vector3<f64>)| candidate.1.dot(&motion).abs();
             let Some((id, row)) = candidates.iter().max_by(|a, b| moved(a).total_cmp(&moved(b))) else { return };
-            supports.fixed[*id] = true;
+            constraints.fixed[*id] = true;
             motions.iter_mut().for_each(|other| *other -= motion * (row.dot(other) / row.dot(&motion)));
         }
     }
 
     /// Refuses loads that would set the part moving.
-    pub(crate) fn check_balance(&self, model: &Model, space: &Space, total: &Inertia) -> Result<()> {
+    pub(crate) fn check_balance(&self, model: &Model, space: &Space, total: &RigidBodyMoments) -> Result<()> {
         let drive: Vector3<f64> = self.motions.iter().map(|motion| motion * motion.dot(&total.work)).sum();
         if drive.norm() <= self.imbalance * total.magnitude {
             return Ok(());
         }
         let domain = space.domain();
-        let body = match domain.part_count() {
-            1 => "the body".to_owned(),
-            _ => format!("the loose part around {}", model.describe(domain.pieces().geometry(self.pieces[0]).center())),
+        // The form's motions are translations and a rotation, so each amount of them is a slide and a turn.
+        let slide_and_turn = |amounts: &Vector3<f64>| {
+            let motion = model.rigid_motions().combination(amounts);
+            motion.value.push(motion.gradient.m21 * model.frame.size)
         };
-        let tidy = |value: f64| if value.abs() <= BALANCED * total.magnitude { 0.0 } else { value };
-        let digits = |value: f64| format!("{value:.5e}").parse::<f64>().unwrap_or(value);
-        let [x, y] = [0, 1].map(|k| digits(tidy(total.work[k])));
-        if model.components() == 1 {
-            return Err(Error::Input(format!(
-                "boundary: nothing fixes the level of {body}, and its sources and fluxes do not balance: the net \
-                 inflow is {x}; prescribe a \"value\" or a \"convection\" on it, or balance them"
-            )));
-        }
-        let centroid = Point::new(total.products.m23, -total.products.m13) * (model.size / total.products.m11);
-        let pivot = self.pivot(model).filter(|_| self.motions.len() < 3).unwrap_or(centroid);
-        let moment = tidy(total.work.z - pivot.perp(&total.work.xy()) / model.size) * model.size;
-        Err(Error::Input(format!(
-            "boundary: {body} is free to {}, and its loads do not balance: the net force is ({x}, {y}) and the net \
-             moment about {} is {}; add a support (\"value\" or \"normal\"), or balance the loads",
-            self.name_motions(model),
-            model.describe(pivot),
-            digits(moment)
-        )))
-    }
-
-    /// A point about which the part can turn.
-    fn pivot(&self, model: &Model) -> Option<Point> {
-        let turn: Vector3<f64> = self.motions.iter().map(|motion| motion * motion.z).sum();
-        (turn.z > 1e-6).then(|| Point::new(-turn.y, turn.x) * (model.size / turn.z))
-    }
-
-    fn name_motions(&self, model: &Model) -> String {
-        let slide = |motion: Vector3<f64>| match motion.xy().normalize() {
-            d if d.y.abs() < 1e-6 => "slide along x".to_owned(),
-            d if d.x.abs() < 1e-6 => "slide along y".to_owned(),
-            d => format!("slide along ({:.4}, {:.4})", d.x, d.y),
+        let imbalance = Imbalance {
+            part: (domain.part_count() > 1).then(|| domain.subcells().geometry(self.subcells[0]).center()),
+            centroid: total.position.xy() / total.position.z,
+            motions: self.motions.iter().map(slide_and_turn).collect(),
+            load: slide_and_turn(&total.work),
+            noise: BALANCED * total.magnitude,
         };
-        match (&self.motions[..], self.pivot(model)) {
-            ([only], None) => slide(*only),
-            ([_], Some(pivot)) => format!("rotate about {}", model.describe(pivot)),
-            ([a, b], _) => format!("{} and to rotate", slide(a * b.z - b * a.z)),
-            _ => "slide along x and y and to rotate".to_owned(),
-        }
+        Err(Error::Input((model.results().words.imbalance)(&model.frame, &imbalance)))
     }
 
     /// The free motion nearest to a field, from the field's integrals with the rigid motions and their products.

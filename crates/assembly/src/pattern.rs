@@ -1,6 +1,6 @@
-//! Which unknowns meet: the sparsity of the matrix, from the ids alive on each piece.
+//! Which unknowns meet: the sparsity of the matrix, from the ids alive on each subcell.
 
-use crate::{Error, Result};
+use crate::system::{Failure, Result};
 use pufem_enrich::{Local, Space};
 use pufem_mesh::NONE;
 use rayon::prelude::*;
@@ -37,7 +37,7 @@ impl Lists {
         let total: usize = runs.iter().map(|run| run.1.len()).sum();
         let bytes = 12 * total as u64;
         if total >= NONE as usize || (bytes > 1 << 30 && bytes > pufem_solve::available_memory()) {
-            return Err(Error::Factor(pufem_solve::Error::TooLarge { bytes }));
+            return Err(Failure::Factor(pufem_solve::Error::TooLarge { bytes }));
         }
         let mut lists = Self { starts: Vec::with_capacity(count + 1), items: Vec::with_capacity(total) };
         for (starts, items) in runs {
@@ -65,10 +65,10 @@ impl Lists {
     }
 }
 
-/// For each piece, the equations of its unknowns, ascending.
-pub(crate) fn equations_by_piece(space: &Space, equations: &[u32]) -> Result<Lists> {
-    Lists::build(space.domain().piece_count(), |local: &mut Local, piece, _, items| {
-        space.list(piece, local);
+/// For each subcell, the equations of its unknowns, ascending.
+pub(crate) fn equations_by_subcell(space: &Space, equations: &[u32]) -> Result<Lists> {
+    Lists::build(space.domain().subcell_count(), |local: &mut Local, subcell, _, items| {
+        space.list(subcell, local);
         let start = items.len();
         items.extend(local.unknowns.iter().map(|unknown| equations[unknown.id as usize]).filter(|&e| e != NONE));
         items[start..].sort_unstable();
@@ -76,16 +76,16 @@ pub(crate) fn equations_by_piece(space: &Space, equations: &[u32]) -> Result<Lis
 }
 
 /// For each column, its rows on and below the diagonal.
-pub(crate) fn lower_triangle(by_piece: &Lists, size: usize) -> Result<Lists> {
-    let pieces = by_piece.transposed(size);
+pub(crate) fn lower_triangle(by_subcell: &Lists, size: usize) -> Result<Lists> {
+    let subcells = by_subcell.transposed(size);
     Lists::build(size, |rows: &mut Vec<u32>, column, before, items| {
         // The functions of one edge, and the components of one function, have the same neighbours.
-        if let Some(before) = before.filter(|_| pieces.get(column) == pieces.get(column - 1)) {
+        if let Some(before) = before.filter(|_| subcells.get(column) == subcells.get(column - 1)) {
             return items.extend_from_within(before + 1..);
         }
         rows.clear();
-        for &piece in pieces.get(column) {
-            rows.extend(by_piece.get(piece as usize).iter().filter(|&&row| row as usize >= column));
+        for &subcell in subcells.get(column) {
+            rows.extend(by_subcell.get(subcell as usize).iter().filter(|&&row| row as usize >= column));
         }
         rows.sort_unstable();
         rows.dedup();

@@ -1,13 +1,13 @@
-//! The rule for a piece or a side, chosen from what the space demands.
+//! The rule for a subcell or a side, chosen from what the space requires.
 //!
 //! Gauss rules converge like rho^-degree, where rho is the Bernstein ellipse through the nearest singular point.
 //! A box is halved until rho is decent, and then gets the degree that its rho calls for. A triangle with a singular
 //! vertex is a box too, by Duffy's map, with a radial rule made for powers of r.
 
-use crate::Model;
 use crate::banded::{Axis, Banded};
-use pufem_enrich::{BandView, Demands, Points, Singularity};
+use pufem_enrich::{BandView, Points, Requirements, Singularity};
 use pufem_mesh::{Domain, Geometry, Matrix, Point, SNAP, Shape, Side, cross};
+use pufem_model::Model;
 use pufem_quad::{Rule, gauss_legendre, mixed_power_radial, triangle};
 use std::sync::Arc;
 
@@ -63,16 +63,17 @@ impl Quadrature {
     /// The degree for products of two functions of degree `p`, polynomial or singular on the ellipse `rho`.
     ///
     /// A polynomial of degree k costs the rule k degrees against a singular function, but its share of the solution
-    /// falls by as much, so the two demands need not be added.
+    /// falls by as much, so the two degrees need not be added.
     fn degree(&self, p: usize, extra: usize, rho: f64) -> usize {
         let for_singular = (-self.tolerance.ln() / rho.max(1.5).ln()).ceil() as usize;
         (2 * p).max(for_singular + 1) + usize::from(for_singular > 0) + extra
     }
 
-    /// Whether the rule of an affine piece integrates products of polynomials to round-off, so that tables agree with
+    /// Whether the rule of an affine subcell integrates products of polynomials to round-off, so that tables agree with
     /// it. Were they to differ, a matrix made of both could be indefinite.
-    pub(crate) fn matches_tables(&self, demands: &Demands) -> bool {
-        demands.bands.is_empty() && (demands.singular.is_empty() || (self.radial.is_none() && self.angular.is_none()))
+    pub(crate) fn matches_tables(&self, requirements: &Requirements) -> bool {
+        requirements.bands.is_empty()
+            && (requirements.singular.is_empty() || (self.radial.is_none() && self.angular.is_none()))
     }
 
     fn radial_rule(&self, lowest_power: f64, degree: usize) -> Rule<1> {
@@ -82,10 +83,10 @@ impl Quadrature {
         })
     }
 
-    /// The points of a piece.
-    pub fn piece(&self, domain: &Domain, piece: usize, demands: &Demands, points: &mut Points) {
+    /// The points of a subcell.
+    pub fn subcell(&self, domain: &Domain, subcell: usize, requirements: &Requirements, points: &mut Points) {
         points.clear();
-        let mut job = Job::new(self, domain, piece, demands, points);
+        let mut job = Job::new(self, domain, subcell, requirements, points);
         let corner = |i: usize| job.geometry.shape.corner(i);
         let singular_corner = (0..job.geometry.shape.corners()).find(|&i| job.apex_exponent(i).is_some());
         match (job.geometry.shape, singular_corner) {
@@ -100,10 +101,10 @@ impl Quadrature {
         }
     }
 
-    /// The points of a side of a piece, with their normals. With a singular end, its radial points come first.
-    pub fn side(&self, domain: &Domain, side: Side, demands: &Demands, points: &mut Points) {
+    /// The points of a side of a subcell, with their normals. With a singular end, its radial points come first.
+    pub fn side(&self, domain: &Domain, side: Side, requirements: &Requirements, points: &mut Points) {
         points.clear();
-        let mut job = Job::new(self, domain, side.cell(), demands, points);
+        let mut job = Job::new(self, domain, side.cell(), requirements, points);
         let (start, end) = (side.index(), job.geometry.shape.next(side.index()));
         match (job.apex_exponent(start), job.apex_exponent(end)) {
             (Some(_), Some(_)) => {
@@ -115,7 +116,7 @@ impl Quadrature {
     }
 }
 
-/// A map from the unit square to reference steps from a corner of the piece.
+/// A map from the unit square to reference steps from a corner of the subcell.
 struct Patch {
     corner: usize,
     /// Apex, then the other two vertices anticlockwise; none for the square itself.
@@ -142,11 +143,11 @@ impl Patch {
 struct Job<'a> {
     rules: &'a Quadrature,
     domain: &'a Domain,
-    piece: usize,
+    subcell: usize,
     geometry: Geometry<'a>,
     singular: &'a [Singularity],
     bands: &'a [Arc<BandView>],
-    /// The functions' degree along the sides of the piece, and in any direction.
+    /// The functions' degree along the sides of the subcell, and in any direction.
     degrees: [usize; 2],
     extra: usize,
     points: &'a mut Points,
@@ -156,27 +157,27 @@ impl<'a> Job<'a> {
     fn new(
         rules: &'a Quadrature,
         domain: &'a Domain,
-        piece: usize,
-        demands: &'a Demands,
+        subcell: usize,
+        requirements: &'a Requirements,
         points: &'a mut Points,
     ) -> Self {
-        let geometry = domain.pieces().geometry(piece);
-        let (along, inverse) = match domain.is_whole(piece) {
-            true => (demands.degree, 0),
-            false => (demands.total_degree, domain.host_geometry(piece).inverse_degree(rules.tolerance)),
+        let geometry = domain.subcells().geometry(subcell);
+        let (along, inverse) = match domain.is_whole(subcell) {
+            true => (requirements.degree, 0),
+            false => (requirements.total_degree, domain.parent_geometry(subcell).inverse_degree(rules.tolerance)),
         };
         // The true flux times a test gradient has the cofactors of the map in it, but not their determinant.
         let curve =
             if geometry.is_curved() { (geometry.degree(rules.tolerance) + 1).saturating_sub(along).max(2) } else { 0 };
         let extra = rules.extra_degree + curve.max(inverse);
-        let degrees = [along, demands.total_degree];
+        let degrees = [along, requirements.total_degree];
         Self {
             rules,
             domain,
-            piece,
+            subcell,
             geometry,
-            singular: &demands.singular,
-            bands: &demands.bands,
+            singular: &requirements.singular,
+            bands: &requirements.bands,
             degrees,
             extra,
             points,
@@ -203,7 +204,7 @@ impl<'a> Job<'a> {
 
     fn add_area(&mut self, corner: usize, steps: &[Point], weights: &[f64]) {
         let measure = |i: usize, jacobian: &Matrix| (weights[i] * jacobian.determinant(), None);
-        self.points.add(self.domain, self.piece, corner, steps, measure);
+        self.points.add(self.domain, self.subcell, corner, steps, measure);
     }
 
     fn triangle(&mut self, vertices: [Point; 3]) {
@@ -350,7 +351,7 @@ impl<'a> Job<'a> {
         let nodes = self.banded(from, &|t, _| direction * t).line(&axis);
         let steps: Vec<Point> = nodes.iter().map(|(t, _)| direction * *t).collect();
         let forward = if shape.next(from) == to { direction } else { -direction };
-        self.points.add(self.domain, self.piece, from, &steps, |i, jacobian| {
+        self.points.add(self.domain, self.subcell, from, &steps, |i, jacobian| {
             let tangent = jacobian * forward;
             (nodes[i].1 * tangent.norm(), Some(Point::new(tangent.y, -tangent.x).normalize()))
         });

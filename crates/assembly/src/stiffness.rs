@@ -1,21 +1,21 @@
-//! The bulk matrix of one piece: tabulated integrals where they apply, and products of samples for the rest.
+//! The bulk matrix of one subcell: tabulated integrals where they apply, and products of samples for the rest.
 
-use crate::Law;
 use crate::affine::Tables;
+use nalgebra::Vector4;
 use pufem_enrich::{Local, Samples, Unknown};
 use pufem_lanes::{Columns, add_inner_products, reserve_aligned, vectorized};
-use pufem_mesh::{Basis, Matrix};
+use pufem_mesh::{Matrix, Point, ShapeFunctions};
+use pufem_model::Law;
 
 /// The fluxes that are multiplied with the gradients at a time. So few stay in the nearest cache.
 const STRIP: usize = 4;
 
-/// Buffers that are reused from piece to piece.
+/// Buffers that are reused from subcell to subcell.
 #[derive(Default)]
 pub(crate) struct Stiffness {
     components: usize,
     /// The first unknowns, whose integrals with each other come from tables.
     tabulated: usize,
-    affine: Option<Affine>,
     /// The sign of each polynomial.
     signs: Vec<f64>,
     /// For each later unknown and each component of its flux, the integral with the gradient of each column.
@@ -25,15 +25,21 @@ pub(crate) struct Stiffness {
     fluxes: Vec<f64>,
 }
 
-/// An affine piece of one material.
+/// An affine subcell of one material.
 #[derive(Clone, Copy)]
-pub(crate) struct Affine {
-    pub basis: &'static Basis,
-    pub law: Law,
+pub(crate) struct Affine<'a> {
+    pub basis: &'static ShapeFunctions,
+    pub law: &'a Law,
     pub jacobian: Matrix,
 }
 
-impl Affine {
+impl Affine<'_> {
+    /// Whether the polynomials are all of a subcell's functions.
+    #[inline]
+    pub fn covers(&self, local: &Local) -> bool {
+        self.basis.size() == local.columns
+    }
+
     /// The integrals of the polynomials with each other, into the first rows and columns of the matrix.
     fn fill<const C: usize>(&self, unknowns: &[Unknown], signs: &mut Vec<f64>, matrix: &mut [f64]) {
         let n = unknowns.len();
@@ -41,7 +47,7 @@ impl Affine {
         let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
         let mut blocks = [[Matrix::zeros(); C]; C];
         for (a, b) in (0..C).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            let block = cofactors * law.block(a, b) * cofactors.transpose() / jacobian.determinant();
+            let block = cofactors * law.block(a, b) * cofactors.transpose() / (jacobian.determinant() / law.measure);
             let block = if a == b { (block + block.transpose()) / 2.0 } else { block };
             (blocks[a][b], blocks[b][a]) = (block, block.transpose());
         }
@@ -67,15 +73,14 @@ impl Affine {
 }
 
 impl Stiffness {
-    /// Starts a piece. On an affine one, tables give the integrals of the polynomials with each other.
-    pub fn start(&mut self, local: &Local, components: usize, affine: Option<Affine>) {
+    /// Starts a subcell. On an affine one, tables give the integrals of the polynomials with each other.
+    pub fn start(&mut self, local: &Local, components: usize, affine: Option<&Affine>) {
         (self.components, self.tabulated) = (components, affine.map_or(0, |affine| components * affine.basis.size()));
         self.products.clear();
         self.products.resize((local.unknowns.len() - self.tabulated) * components * local.columns, 0.0);
-        self.affine = affine;
     }
 
-    /// Adds a batch of points. There is one law, or one per point.
+    /// Adds the terms of highest order at a batch of points. There is one law, or one per point.
     pub fn add(&mut self, local: &Local, samples: &Samples, weights: &[f64], laws: &[Law]) {
         let (n, components) = (weights.len(), self.components);
         for (a, b) in (0..components).flat_map(|a| (0..components).map(move |b| (a, b))) {
@@ -105,11 +110,39 @@ impl Stiffness {
         }
     }
 
-    /// Writes the whole symmetric matrix.
-    pub fn finish(&mut self, local: &Local, matrix: &mut Vec<f64>) {
+    /// Adds the terms with the value of u or of v, if the laws have any.
+    pub fn add_lower_order(&mut self, local: &Local, samples: &Samples, weights: &[f64], laws: &[Law]) {
+        if !laws.iter().any(Law::has_lower_order) {
+            return;
+        }
+        let (n, components) = (weights.len(), self.components);
+        let terms: Vec<_> = laws.iter().map(Law::lower_order).collect();
+        let mut factors = vec![0.0; components * 3 * n];
+        let unknowns = local.unknowns[self.tabulated..].iter();
+        for (unknown, products) in unknowns.zip(self.products.chunks_mut(components * local.columns)) {
+            let [first, second] = unknown.columns.map(|column| samples.column(column.into()));
+            for (i, weight) in weights.iter().enumerate() {
+                let (by_values, mixed) = &terms[i.min(terms.len() - 1)];
+                let [p, q] = unknown.weights.map(|factor| factor * weight);
+                let value = Point::new(p * first[0][i], q * second[0][i]);
+                let gradient = Vector4::new(p * first[1][i], q * second[1][i], p * first[2][i], q * second[2][i]);
+                let on_value = by_values * value + mixed * gradient;
+                let on_gradient = mixed.tr_mul(&value);
+                for (a, factors) in factors.chunks_exact_mut(3 * n).enumerate() {
+                    [factors[i], factors[n + i], factors[2 * n + i]] =
+                        [on_value[a], on_gradient[a], on_gradient[a + 2]];
+                }
+            }
+            let factors = Columns { data: &factors, length: 3 * n, stride: 3 * n, count: components };
+            add_inner_products(samples.parts(0..3, local.columns), factors, products, local.columns);
+        }
+    }
+
+    /// Writes the whole symmetric matrix. `affine` is that of [`Self::start`].
+    pub fn finish(&mut self, local: &Local, affine: Option<&Affine>, matrix: &mut Vec<f64>) {
         let (n, last) = (local.unknowns.len(), self.components - 1);
         matrix.resize(n * n, 0.0);
-        match self.affine {
+        match affine {
             Some(affine) if last == 0 => affine.fill::<1>(&local.unknowns, &mut self.signs, matrix),
             Some(affine) => affine.fill::<2>(&local.unknowns, &mut self.signs, matrix),
             None => {}

@@ -5,7 +5,7 @@ use pufem_mesh::{Point, Side};
 use pufem_wedge::Wedge;
 use std::f64::consts::TAU;
 
-/// A vertex of the pieces, and the body around it.
+/// A vertex of the subcells, and the body around it.
 #[derive(Clone, Debug)]
 pub struct Corner {
     /// The apex.
@@ -41,7 +41,7 @@ impl Corner {
         (0..self.regions.len()).map(|sector| self.bend(sector).range()).fold(f64::INFINITY, f64::min)
     }
 
-    /// The sector of a piece of this region at this angle. Beside a curved interface the region decides.
+    /// The sector of a subcell of this region at this angle. Beside a curved interface the region decides.
     pub(crate) fn sector(&self, region: u32, angle: f64) -> usize {
         let gap = |sector: &usize| {
             let [low, high] = self.limits(*sector);

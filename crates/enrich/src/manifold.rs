@@ -4,13 +4,15 @@
 //! the values at the nodes around node i. So the gradient at node i is that of u_i, from whichever cell it is seen.
 
 use crate::radial::{Cardinals, determine_quadratics};
-use crate::{Demands, Functions, Local, Points, Role, Samples};
+use crate::{Base, Basis, Dof, Imposition, Local, Points, Polynomials, Requirements, Samples};
 use nalgebra::DMatrix;
 use pufem_mesh::{Domain, Point, Shape};
 use std::sync::Arc;
 
 /// The functions are no polynomials. The rule for this degree passes the patch test to about 1e-8.
 const DEGREE: usize = 7;
+/// The degree of a polynomial whose gradient is as steep at the boundary as that of a local approximation.
+const TRACE_DEGREE: usize = 4;
 /// Where this many rings determine no quadratic, the body is one cell thick and more would not either.
 const MAX_RINGS: usize = 3;
 /// Longer cells than this are shortened before distances are measured, which keeps the interpolation regular.
@@ -30,12 +32,13 @@ pub struct ImprovedManifold {
     /// The units of length along the axes.
     unit: Point,
     patches: Vec<Patch>,
+    imposition: Imposition,
 }
 
-/// For each vertex copy, those that share a piece with it, itself included.
+/// For each vertex copy, those that share a subcell with it, itself included.
 fn rings(domain: &Domain) -> Vec<Vec<u32>> {
     let mut rings = vec![Vec::new(); domain.vertex_points().len()];
-    for copies in (0..domain.piece_count()).map(|piece| domain.copies(piece).vertices) {
+    for copies in (0..domain.subcell_count()).map(|subcell| domain.copies(subcell).vertices) {
         copies.iter().for_each(|&copy| rings[copy as usize].extend(copies));
     }
     rings.into_iter().map(distinct).collect()
@@ -63,7 +66,13 @@ fn places(copies: &[u32], position: impl Fn(u32) -> Point) -> (Vec<Point>, Vec<u
 impl ImprovedManifold {
     /// The space with the radial function (d^2 + c)^q, given as `[c, q]`. With `grow`, a patch whose ring determines
     /// no quadratic takes further rings. The error is a node whose interpolation is singular.
-    pub fn new(domain: Arc<Domain>, components: usize, radial: [f64; 2], grow: bool) -> Result<Self, Point> {
+    pub fn new(
+        domain: Arc<Domain>,
+        components: usize,
+        radial: [f64; 2],
+        grow: bool,
+        imposition: Imposition,
+    ) -> Result<Self, Point> {
         let ([low, high], points, rings) =
             (domain.cells().geometry(0).bounds(), domain.vertex_points(), rings(&domain));
         let unit = (high - low).map(|side| (side / MAX_ASPECT).max((high - low).min()));
@@ -88,12 +97,12 @@ impl ImprovedManifold {
             Ok(Patch { members, cardinals: Cardinals::new(nodes, radial).ok_or(points[node])? })
         };
         let patches = (0..points.len()).map(patch).collect::<Result<_, Point>>()?;
-        Ok(Self { domain, components, unit, patches })
+        Ok(Self { domain, components, unit, patches, imposition })
     }
 
-    /// The vertex copies whose functions are alive on a piece, ascending.
-    fn alive(&self, piece: usize) -> Vec<u32> {
-        let patches = self.domain.copies(piece).vertices.iter().map(|&node| &self.patches[node as usize]);
+    /// The vertex copies whose functions are alive on a subcell, ascending.
+    fn alive(&self, subcell: usize) -> Vec<u32> {
+        let patches = self.domain.copies(subcell).vertices.iter().map(|&node| &self.patches[node as usize]);
         distinct(patches.flat_map(|patch| &patch.members).map(|member| member.0).collect())
     }
 }
@@ -105,33 +114,33 @@ fn cubic_weight(hats: &[(f64, Point)], i: usize) -> (f64, Point) {
     (a * factor, da * factor + (da * (b + c) + db * (a - 2.0 * b) + dc * (a - 2.0 * c)) * a)
 }
 
-impl Functions for ImprovedManifold {
-    fn roles(&self, roles: &mut Vec<Role>) {
+impl Basis for ImprovedManifold {
+    fn dofs(&self, dofs: &mut Vec<Dof>) {
         let mut redundant = vec![false; self.patches.len()];
-        for piece in (0..self.domain.piece_count()).filter(|&piece| !self.domain.is_whole(piece)) {
-            self.domain.copies(piece).vertices.iter().for_each(|&copy| redundant[copy as usize] = true);
+        for subcell in (0..self.domain.subcell_count()).filter(|&subcell| !self.domain.is_whole(subcell)) {
+            self.domain.copies(subcell).vertices.iter().for_each(|&copy| redundant[copy as usize] = true);
         }
         for (&at, redundant) in self.domain.vertex_points().iter().zip(redundant) {
-            let role = Role { at: at.into(), degree: 1, redundant, ..Role::default() };
-            roles.extend(std::iter::repeat_n(role, self.components));
+            let dof = Dof { at: at.into(), degree: 1, redundant, ..Dof::default() };
+            dofs.extend(std::iter::repeat_n(dof, self.components));
         }
     }
 
-    fn list(&self, piece: usize, first: u32, local: &mut Local) {
-        for copy in self.alive(piece) {
+    fn list(&self, subcell: usize, first: u32, local: &mut Local) {
+        for copy in self.alive(subcell) {
             local.push_scalar(first + copy * self.components as u32, self.components, 1.0);
         }
     }
 
-    fn demand(&self, _: usize, demands: &mut Demands) {
-        (demands.degree, demands.total_degree) = (DEGREE, DEGREE);
+    fn require(&self, _: usize, requirements: &mut Requirements) {
+        (requirements.degree, requirements.total_degree) = (DEGREE, DEGREE);
     }
 
-    fn sample(&self, piece: usize, points: &Points, samples: &mut Samples) {
-        let (alive, n) = (self.alive(piece), points.len());
+    fn sample(&self, subcell: usize, points: &Points, samples: &mut Samples) {
+        let (alive, n) = (self.alive(subcell), points.len());
         let (_, columns) = samples.grow(alive.len());
         columns.fill(0.0);
-        for (corner, &node) in self.domain.copies(piece).vertices.iter().enumerate() {
+        for (corner, &node) in self.domain.copies(subcell).vertices.iter().enumerate() {
             let Patch { members, cardinals } = &self.patches[node as usize];
             let mut terms = DMatrix::zeros(3 * n, cardinals.coefficients.nrows());
             for i in 0..n {
@@ -149,5 +158,24 @@ impl Functions for ImprovedManifold {
                 column.iter_mut().zip(&functions.column(index)).for_each(|(sum, part)| *sum += share * part);
             }
         }
+    }
+}
+
+impl Base for ImprovedManifold {
+    fn imposition(&self) -> Imposition {
+        self.imposition
+    }
+
+    fn polynomials(&self) -> Option<&Polynomials> {
+        None
+    }
+
+    fn trace_degree(&self, _: usize) -> usize {
+        TRACE_DEGREE
+    }
+
+    /// The local approximations tie a sliver to the whole patches of its vertices.
+    fn patches(&self, subcell: usize) -> Vec<u32> {
+        self.domain.copies(subcell).vertices.to_vec()
     }
 }

@@ -1,10 +1,10 @@
-//! A batch of points in one piece.
+//! A batch of points in one subcell.
 
 use pufem_lanes::{ROW, Row, window};
 use pufem_mesh::{Domain, Matrix, Point, Shape};
 use std::ops::Range;
 
-/// Points of a piece, with their weights. Each is an anchor (a corner of the piece) plus an offset, so that a point
+/// Points of a subcell, with their weights. Each is an anchor (a corner of the subcell) plus an offset, so that a point
 /// 1e-100 from a singular corner keeps its digits.
 #[derive(Clone, Debug, Default)]
 pub struct Points {
@@ -14,9 +14,9 @@ pub struct Points {
     pub weights: Vec<f64>,
     /// The outward unit normals, for points on a side.
     pub normals: Vec<Point>,
-    /// The reference points in the host cell.
+    /// The reference points in the parent cell.
     pub(crate) reference: Vec<Point>,
-    /// The entries xx, xy, yx, yy of the map from the host's reference gradients to physical ones.
+    /// The entries xx, xy, yx, yy of the map from the parent's reference gradients to physical ones.
     pub(crate) to_physical: [Vec<f64>; 4],
 }
 
@@ -55,7 +55,7 @@ impl Points {
         self.offsets[i].amax() < 1e-12 * self.anchors[i].amax().max((self.anchors[i] + shift).amax())
     }
 
-    /// The host's hat functions at point `i`, and their physical gradients.
+    /// The parent's hat functions at point `i`, and their physical gradients.
     #[inline]
     pub fn hats(&self, shape: Shape, i: usize) -> [(f64, Point); 4] {
         let [xx, xy, yx, yy] = &self.to_physical;
@@ -75,7 +75,7 @@ impl Points {
         [x, y]
     }
 
-    /// The sum of the host's hats times these values, and its two derivatives, at the points from `first` on.
+    /// The sum of the parent's hats times these values, and its two derivatives, at the points from `first` on.
     #[inline(always)]
     pub(crate) fn blend(&self, shape: Shape, [a, b, c, d]: [f64; 4], first: usize) -> [Row; 3] {
         let [low, high] = [[a, b], if shape == Shape::Quad { [d, c] } else { [c, c + (b - a)] }];
@@ -110,29 +110,29 @@ impl Points {
         self.weights[range.len()..].fill(0.0);
     }
 
-    /// These reference points of a piece alone, with no weights.
-    pub fn set(&mut self, domain: &Domain, piece: usize, reference: &[Point]) {
+    /// These reference points of a subcell alone, with no weights.
+    pub fn set(&mut self, domain: &Domain, subcell: usize, reference: &[Point]) {
         self.clear();
-        let geometry = domain.pieces().geometry(piece);
+        let geometry = domain.subcells().geometry(subcell);
         for &at in reference {
             // From the nearest corner, so that a point on a singular corner is exactly there.
             let distance = |corner: &usize| (geometry.shape.corner(*corner) - at).norm_squared();
             let corner = (0..geometry.shape.corners()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-            self.add(domain, piece, corner, &[at - geometry.shape.corner(corner)], |_, _| (0.0, None));
+            self.add(domain, subcell, corner, &[at - geometry.shape.corner(corner)], |_, _| (0.0, None));
         }
     }
 
-    /// Adds points at reference `steps` from a corner of the piece. `measure` turns a step's index and the piece's
+    /// Adds points at reference `steps` from a corner of the subcell. `measure` turns a step's index and the subcell's
     /// Jacobian there into the weight and, on a side, the normal.
     pub fn add(
         &mut self,
         domain: &Domain,
-        piece: usize,
+        subcell: usize,
         corner: usize,
         steps: &[Point],
         measure: impl Fn(usize, &Matrix) -> (f64, Option<Point>),
     ) {
-        let (geometry, whole, first) = (domain.pieces().geometry(piece), domain.is_whole(piece), self.len());
+        let (geometry, whole, first) = (domain.subcells().geometry(subcell), domain.is_whole(subcell), self.len());
         let anchor = geometry.corners()[corner];
         self.anchors.resize(first + steps.len(), anchor);
         if geometry.is_affine() {
@@ -153,10 +153,10 @@ impl Points {
         if whole {
             return self.reference.extend(steps.iter().map(|step| geometry.shape.corner(corner) + step));
         }
-        let host = domain.host_geometry(piece);
-        let in_host: Vec<Point> = (first..self.len()).map(|i| self.seen_from(host.corners()[0], i)).collect();
-        let reference = host.invert(&in_host);
-        host.map_steps(0, &reference, |_, jacobian| self.push_jacobian(&jacobian, 1));
+        let parent = domain.parent_geometry(subcell);
+        let in_parent: Vec<Point> = (first..self.len()).map(|i| self.seen_from(parent.corners()[0], i)).collect();
+        let reference = parent.invert(&in_parent);
+        parent.map_steps(0, &reference, |_, jacobian| self.push_jacobian(&jacobian, 1));
         self.reference.extend(reference);
     }
 

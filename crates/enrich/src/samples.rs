@@ -4,13 +4,57 @@ use crate::{Local, Unknown};
 use pufem_lanes::{Columns, ROW, Row, add_combination, reserve_aligned, store};
 use pufem_mesh::{Matrix, Point};
 
-/// A field at a point. In diffusion only the first component and the first row count.
-#[derive(Clone, Copy, Debug, Default)]
+/// A field at a point. A scalar field has only the first component and the first row.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
     /// The value.
     pub value: Point,
     /// Row `c` is the gradient of component `c`.
     pub gradient: Matrix,
+}
+
+impl State {
+    /// A field with this value everywhere.
+    #[inline]
+    pub fn uniform(value: Point) -> Self {
+        Self { value, gradient: Matrix::zeros() }
+    }
+
+    /// The sum of the products of the values and of the gradients.
+    #[inline]
+    pub fn dot(&self, other: &Self) -> f64 {
+        self.value.dot(&other.value) + self.gradient.dot(&other.gradient)
+    }
+
+    /// The affine field that has this state at the origin, at another point.
+    #[inline]
+    pub fn continued_to(&self, at: Point) -> Self {
+        Self { value: self.value + self.gradient * at, ..*self }
+    }
+}
+
+impl std::ops::Add for State {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self { value: self.value + other.value, gradient: self.gradient + other.gradient }
+    }
+}
+
+impl std::ops::Sub for State {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self { value: self.value - other.value, gradient: self.gradient - other.gradient }
+    }
+}
+
+impl std::ops::Mul<f64> for State {
+    type Output = Self;
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        Self { value: self.value * factor, gradient: self.gradient * factor }
+    }
 }
 
 /// One column per function: its values at all points, then its x derivatives, then its y derivatives.

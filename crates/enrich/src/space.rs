@@ -1,153 +1,65 @@
-//! What every space offers, and their sum.
+//! A space as a sum of families.
 
-use crate::{BandView, JointEnrichment, Points, Polynomials, Samples};
-use pufem_mesh::{Domain, Matrix, Point};
+use crate::{Base, Basis, Dof, Layer, LayerPoints, Local, Points, Polynomials, Requirements, Samples};
+use pufem_mesh::Domain;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// An unknown alive on a piece. Component `c` of its function is `weights[c]` times the sampled column `columns[c]`.
-///
-/// That covers a scalar function along an axis, an edge's orientation, a rotated support and a vector-valued mode.
-#[derive(Clone, Copy, Debug)]
-pub struct Unknown {
-    /// Its number in the space.
-    pub id: u32,
-    /// The column of each component.
-    pub columns: [u16; 2],
-    /// The factor of each component.
-    pub weights: [f64; 2],
+/// A layer of one of a space's families.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LayerId {
+    family: usize,
+    /// Its number in that family.
+    pub number: usize,
 }
 
-/// The unknowns alive on a piece.
-#[derive(Clone, Debug, Default)]
-pub struct Local {
-    /// The unknowns.
-    pub unknowns: Vec<Unknown>,
-    /// The number of scalar columns that sampling gives.
-    pub columns: usize,
-}
-
-impl Local {
-    /// Adds a column, and for each component an unknown, numbered from `first`, that is `sign` times the column.
-    #[inline]
-    pub fn push_scalar(&mut self, first: u32, components: usize, sign: f64) {
-        let columns = [self.columns as u16; 2];
-        self.unknowns.push(Unknown { id: first, columns, weights: [sign, 0.0] });
-        if components == 2 {
-            self.unknowns.push(Unknown { id: first + 1, columns, weights: [0.0, sign] });
-        }
-        self.columns += 1;
-    }
-
-    /// Adds a column for each component, and one unknown for them all.
-    pub fn push_vector(&mut self, id: u32, components: usize) {
-        let columns = [self.columns as u16, (self.columns + components - 1) as u16];
-        self.unknowns.push(Unknown { id, columns, weights: [1.0, (components - 1) as f64] });
-        self.columns += components;
-    }
-}
-
-/// What the linear solver should know of an unknown.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Role {
-    /// Roughly where its function lives.
-    pub at: [f64; 2],
-    /// The lowest polynomial order that has it.
-    pub degree: u8,
-    /// It lives on one piece, and can be condensed there.
-    pub private: bool,
-    /// Other functions may nearly reproduce it.
-    pub redundant: bool,
-    /// The energy, on each of its pieces, below which its function is round-off.
-    pub noise: f32,
-}
-
-/// A point where functions behave like a power of the distance.
-#[derive(Clone, Copy, Debug)]
-pub struct Singularity {
-    /// The point.
-    pub at: Point,
-    /// The lowest power.
-    pub exponent: f64,
-    /// The functions are isotropic after this linear map.
-    pub metric: Matrix,
-}
-
-/// What a piece's quadrature must respect.
-#[derive(Clone, Debug, Default)]
-pub struct Demands {
-    /// The functions' degree along each reference axis of the host cell.
-    pub degree: usize,
-    /// Their total degree.
-    pub total_degree: usize,
-    /// The singular points on or near the piece.
-    pub singular: Vec<Singularity>,
-    /// The joints' bands that run through it, with their break lines.
-    pub bands: Vec<Arc<BandView>>,
-}
-
-/// A family of functions.
-pub trait Functions: Send + Sync {
-    /// Appends the role of each unknown.
-    fn roles(&self, roles: &mut Vec<Role>);
-    /// Appends the unknowns alive on a piece. The family's numbers start at `first`.
-    fn list(&self, piece: usize, first: u32, local: &mut Local);
-    /// Raises the demands on a piece's quadrature to the family's own.
-    fn demand(&self, piece: usize, demands: &mut Demands);
-    /// Appends the columns of [`Self::list`]. Those of the base are already there.
-    fn sample(&self, piece: usize, points: &Points, samples: &mut Samples);
-    /// The pieces where the family lives, unless that may be any.
-    fn pieces(&self) -> Option<&[usize]> {
-        None
-    }
-    /// The family itself, if it is the finite element space.
-    fn as_polynomials(&self) -> Option<&Polynomials> {
-        None
-    }
-    /// The family itself, if it is that of the joints.
-    fn as_joints(&self) -> Option<&JointEnrichment> {
-        None
-    }
-}
-
-/// A sum of families on one domain.
-///
-/// The first is the base. Its first unknowns are the values at the domain's vertex copies, component by component,
-/// and they alone carry a linear field.
+/// A base and any further families on one domain, in any order.
 pub struct Space {
     domain: Arc<Domain>,
     components: usize,
-    families: Vec<(u32, Box<dyn Functions>)>,
-    /// The families that may live on any piece, and the others by piece, so that many corners cost no more each.
+    base: Arc<dyn Base>,
+    /// Each family with the number of its first unknown.
+    families: Vec<(u32, Arc<dyn Basis>)>,
+    /// The families that may live on any subcell, and the others by subcell, so that many corners cost no more each.
     global: Vec<usize>,
     local: FxHashMap<usize, Vec<usize>>,
-    roles: Vec<Role>,
+    dofs: Vec<Dof>,
 }
 
 impl Space {
     /// The space of a base alone, for a field of one or two components.
-    pub fn new(domain: Arc<Domain>, components: usize, base: impl Functions + 'static) -> Self {
-        let (families, global, local, roles) = Default::default();
-        let mut space = Self { domain, components, families, global, local, roles };
-        space.add(base);
+    pub fn new(domain: Arc<Domain>, components: usize, base: impl Base + 'static) -> Self {
+        let base: Arc<dyn Base> = Arc::new(base);
+        let (families, global, local, dofs) = Default::default();
+        let mut space = Self { domain, components, base: base.clone(), families, global, local, dofs };
+        space.add_shared(base);
         space
     }
 
     /// Adds a family.
-    pub fn add(&mut self, family: impl Functions + 'static) {
-        let first = self.roles.len() as u32;
-        family.roles(&mut self.roles);
+    pub fn add(&mut self, family: impl Basis + 'static) {
+        self.add_shared(Arc::new(family));
+    }
+
+    fn add_shared(&mut self, family: Arc<dyn Basis>) {
+        let first = self.dofs.len() as u32;
+        family.dofs(&mut self.dofs);
         let index = self.families.len();
-        match family.pieces() {
-            Some(pieces) => pieces.iter().for_each(|&piece| self.local.entry(piece).or_default().push(index)),
+        match family.subcells() {
+            Some(subcells) => subcells.iter().for_each(|&subcell| self.local.entry(subcell).or_default().push(index)),
             None => self.global.push(index),
         }
-        self.families.push((first, Box::new(family)));
+        self.families.push((first, family));
     }
 
     #[inline]
-    fn families_on(&self, piece: usize) -> impl Iterator<Item = &(u32, Box<dyn Functions>)> {
-        self.global.iter().chain(self.local.get(&piece).into_iter().flatten()).map(|&index| &self.families[index])
+    fn indices_on(&self, subcell: usize) -> impl Iterator<Item = usize> {
+        self.global.iter().chain(self.local.get(&subcell).into_iter().flatten()).copied()
+    }
+
+    #[inline]
+    fn families_on(&self, subcell: usize) -> impl Iterator<Item = &(u32, Arc<dyn Basis>)> {
+        self.indices_on(subcell).map(|index| &self.families[index])
     }
 
     /// The domain.
@@ -162,15 +74,15 @@ impl Space {
         self.components
     }
 
-    /// The role of each unknown.
+    /// The degrees of freedom.
     #[inline]
-    pub fn roles(&self) -> &[Role] {
-        &self.roles
+    pub fn dofs(&self) -> &[Dof] {
+        &self.dofs
     }
 
     /// The number of unknowns.
     pub fn size(&self) -> usize {
-        self.roles.len()
+        self.dofs.len()
     }
 
     /// The number of the base's unknowns, which come first.
@@ -184,40 +96,65 @@ impl Space {
         self.domain.vertex_points().len() * self.components
     }
 
-    /// The base, if it is the finite element space.
+    /// The first family.
+    #[inline]
+    pub fn base(&self) -> &dyn Base {
+        &*self.base
+    }
+
+    /// The base, if it is piecewise polynomial.
     #[inline]
     pub fn polynomials(&self) -> Option<&Polynomials> {
-        self.families[0].1.as_polynomials()
+        self.base.polynomials()
     }
 
-    /// The joints' family, if there is one.
-    #[inline]
-    pub fn joints(&self) -> Option<&JointEnrichment> {
-        self.families.get(1)?.1.as_joints()
+    /// The layers on a subcell.
+    pub fn layers(&self, subcell: usize) -> Vec<LayerId> {
+        let of_family = |family: usize| {
+            self.families[family].1.layers(subcell).into_iter().map(move |number| LayerId { family, number })
+        };
+        self.indices_on(subcell).flat_map(of_family).collect()
     }
 
-    /// The joints that open on a piece.
-    pub fn joints_on(&self, piece: usize) -> impl Iterator<Item = usize> + '_ {
-        self.joints().into_iter().flat_map(move |joints| joints.joints_on(piece))
+    /// One of a subcell's layers, from the space's `samples` at the same points.
+    pub fn sample_layer(&self, id: LayerId, subcell: usize, points: &Points, samples: &Samples, layer: &mut Layer) {
+        let mut earlier = Local::default();
+        for index in self.indices_on(subcell).take_while(|&index| index != id.family) {
+            self.families[index].1.list(subcell, 0, &mut earlier);
+        }
+        layer.factors.clear();
+        layer.samples.start(points.len());
+        layer.samples.grow(samples.columns()).1.fill(0.0);
+        let at = LayerPoints { number: id.number, subcell, points };
+        self.families[id.family].1.sample_layer(at, earlier.columns, samples, layer);
     }
 
-    /// The unknowns alive on a piece.
-    pub fn list(&self, piece: usize, local: &mut Local) {
+    /// The first unknown of each enriching function that is not zero along a side of a subcell's parent.
+    pub fn traces(&self, base: &Polynomials, subcell: usize, side: usize) -> Vec<usize> {
+        let mut unknowns = Vec::new();
+        for (first, family) in self.families_on(subcell) {
+            unknowns.extend(family.traces(base, subcell, side).into_iter().map(|unknown| *first as usize + unknown));
+        }
+        unknowns
+    }
+
+    /// The unknowns alive on a subcell.
+    pub fn list(&self, subcell: usize, local: &mut Local) {
         local.unknowns.clear();
         local.columns = 0;
-        self.families_on(piece).for_each(|(first, family)| family.list(piece, *first, local));
+        self.families_on(subcell).for_each(|(first, family)| family.list(subcell, *first, local));
     }
 
-    /// What a piece's quadrature must respect.
-    pub fn demands(&self, piece: usize) -> Demands {
-        let mut demands = Demands::default();
-        self.families_on(piece).for_each(|(_, family)| family.demand(piece, &mut demands));
-        demands
+    /// What a subcell's quadrature must respect.
+    pub fn requirements(&self, subcell: usize) -> Requirements {
+        let mut requirements = Requirements::default();
+        self.families_on(subcell).for_each(|(_, family)| family.require(subcell, &mut requirements));
+        requirements
     }
 
-    /// The columns of [`Self::list`] at a piece's points.
-    pub fn sample(&self, piece: usize, points: &Points, samples: &mut Samples) {
+    /// The columns of [`Self::list`] at a subcell's points.
+    pub fn sample(&self, subcell: usize, points: &Points, samples: &mut Samples) {
         samples.start(points.len());
-        self.families_on(piece).for_each(|(_, family)| family.sample(piece, points, samples));
+        self.families_on(subcell).for_each(|(_, family)| family.sample(subcell, points, samples));
     }
 }

@@ -93,3 +93,9 @@ pub(crate) fn quote(text: &str) -> String {
 pub(crate) fn figure(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").into()
 }
+
+impl From<Error> for pufem_error::Error {
+    fn from(error: Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}

@@ -22,7 +22,7 @@ pub enum Family {
 /// Interior functions of triangles follow Sherwin and Karniadakis, "A new triangular and tetrahedral basis for
 /// high-order (hp) finite element methods".
 #[derive(Debug)]
-pub struct Basis {
+pub struct ShapeFunctions {
     shape: Shape,
     family: Family,
     order: usize,
@@ -50,11 +50,12 @@ fn jacobi_step(j: usize, alpha: f64) -> [f64; 3] {
     [(s - 1.0) * s * (s - 2.0), (s - 1.0) * (alpha * alpha - 1.0), 2.0 * (n + alpha - 1.0) * n * s].map(|c| c / divisor)
 }
 
-impl Basis {
+impl ShapeFunctions {
     /// The basis of an order from 1 to [`MAX_ORDER`].
     #[inline]
     pub fn get(shape: Shape, family: Family, order: usize) -> &'static Self {
-        static ALL: [OnceLock<Basis>; Basis::COUNT] = [const { OnceLock::new() }; Basis::COUNT];
+        static ALL: [OnceLock<ShapeFunctions>; ShapeFunctions::COUNT] =
+            [const { OnceLock::new() }; ShapeFunctions::COUNT];
         ALL[Self::index_of(shape, family, order)].get_or_init(|| Self::new(shape, family, order))
     }
 

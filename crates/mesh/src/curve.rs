@@ -1,7 +1,7 @@
 //! How a curved cell departs from the straight one with the same corners.
 
 use crate::interpolation::vandermonde;
-use crate::{Basis, Family, MAX_ORDER, Matrix, Point, SNAP, Shape, cross};
+use crate::{Family, MAX_ORDER, Matrix, Point, SNAP, Shape, ShapeFunctions, cross};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// exact to round-off, so arcs, isoparametric cells and their children need no separate maps.
 #[derive(Debug)]
 pub struct Curve {
-    basis: &'static Basis,
+    basis: &'static ShapeFunctions,
     /// One per function (zero for the corners), or per boundary function alone.
     terms: Vec<Point>,
 }
@@ -34,7 +34,7 @@ fn combine(matrix: &DMatrix<f64>, values: &[Point]) -> Vec<Point> {
 
 impl Curve {
     /// `None` when no term exceeds `negligible`.
-    fn trimmed(basis: &'static Basis, mut terms: Vec<Point>, negligible: f64) -> Option<Arc<Self>> {
+    fn trimmed(basis: &'static ShapeFunctions, mut terms: Vec<Point>, negligible: f64) -> Option<Arc<Self>> {
         let shape = basis.shape();
         for (i, term) in terms.iter_mut().enumerate() {
             if i < shape.corners() || term.amax() <= negligible {
@@ -43,7 +43,7 @@ impl Curve {
         }
         let present = |term: &Point| *term != Point::zeros();
         let order = terms.iter().zip(basis.degrees()).filter(|(term, _)| present(term)).map(|(_, &d)| d).max()?;
-        let basis_of_order = Basis::get(shape, Family::Tensor, order.into());
+        let basis_of_order = ShapeFunctions::get(shape, Family::Tensor, order.into());
         let mut kept: Vec<Point> = terms.iter().zip(basis.degrees()).filter(|t| *t.1 <= order).map(|t| *t.0).collect();
         if !kept[basis_of_order.boundary_size()..].iter().any(present) {
             kept.truncate(basis_of_order.boundary_size());
@@ -58,7 +58,7 @@ impl Curve {
         size: f64,
         map: impl FnOnce(&[Point]) -> Vec<Point>,
     ) -> Option<Arc<Self>> {
-        let basis = Basis::get(shape, Family::Tensor, order.min(MAX_ORDER));
+        let basis = ShapeFunctions::get(shape, Family::Tensor, order.min(MAX_ORDER));
         let interpolation = basis.interpolation();
         Self::trimmed(basis, combine(&interpolation.matrix, &map(&interpolation.nodes)), NEGLIGIBLE * size)
     }
@@ -67,7 +67,7 @@ impl Curve {
     pub fn of_arcs(corners: &[Point], centers: &[Option<Point>]) -> Option<Arc<Self>> {
         centers.iter().find(|center| center.is_some())?;
         let shape = if corners.len() == 3 { Shape::Triangle } else { Shape::Quad };
-        let basis = Basis::get(shape, Family::Tensor, MAX_ORDER);
+        let basis = ShapeFunctions::get(shape, Family::Tensor, MAX_ORDER);
         let interpolation = basis.interpolation();
         let mut values = vec![Point::zeros(); basis.boundary_size()];
         for (side, center) in centers.iter().enumerate() {
@@ -126,14 +126,14 @@ impl Curve {
 
 /// Turns the nodes of one kind of isoparametric cell into curves.
 pub struct NodalLayout {
-    basis: &'static Basis,
+    basis: &'static ShapeFunctions,
     inverse: DMatrix<f64>,
 }
 
 impl NodalLayout {
     /// For nodes at these reference points: all of an order's, or those on the boundary alone.
     pub fn new(shape: Shape, order: usize, nodes: &[Point]) -> Option<Self> {
-        let basis = Basis::get(shape, Family::Tensor, order);
+        let basis = ShapeFunctions::get(shape, Family::Tensor, order);
         if nodes.len() != basis.size() && nodes.len() != basis.boundary_size() {
             return None;
         }

@@ -119,7 +119,7 @@ impl Editor {
 }
 
 impl Mesh {
-    /// The pieces into which marked segments cut the cells, and the cell that holds each piece.
+    /// The subcells into which marked segments cut the cells, and the cell that holds each subcell.
     /// Segments may leave the mesh. A crack along the mesh's boundary marks nothing.
     pub fn cut(&self, segments: &[([Point; 2], Mark)]) -> (Self, Vec<u32>) {
         let locator = Locator::new(self);

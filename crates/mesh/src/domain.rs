@@ -1,29 +1,30 @@
-//! The body as pieces of cells, and which pieces share which shape functions.
+//! The body as subcells of cells, and which subcells share which shape functions.
 
+use crate::locate::Tree;
 use crate::sets::Sets;
-use crate::{Cell, Geometry, Mesh, Point, Side};
-use std::sync::Arc;
+use crate::{Cell, Geometry, Locator, Mesh, Point, Side};
+use std::sync::{Arc, OnceLock};
 
-/// The copies of a cell's vertices, edges and interior that are alive on one of its pieces.
+/// The copies of a cell's vertices, edges and interior that are alive on one of its subcells.
 #[derive(Clone, Copy, Debug)]
 pub struct Copies<'a> {
     /// One per corner of the cell.
     pub vertices: &'a [u32],
     /// One per side of the cell.
     pub edges: &'a [u32],
-    /// The same for the pieces of a cell that hang together.
+    /// The same for the subcells of a cell that hang together.
     pub interior: u32,
 }
 
-/// Cells carry the polynomials, and pieces are what is integrated. Each piece lies in one cell, its host.
+/// Cells carry the polynomials, and subcells are what is integrated. Each subcell lies in one cell, its parent.
 ///
 /// A shape function has one copy for each connected part of its support. That one rule is Heaviside enrichment of
 /// every order, the opening of a meshed crack, and the physical patches of the manifold method.
 #[derive(Debug)]
 pub struct Domain {
     cells: Arc<Mesh>,
-    pieces: Arc<Mesh>,
-    hosts: Vec<u32>,
+    subcells: Arc<Mesh>,
+    parents: Vec<u32>,
     vertices: Vec<u32>,
     edges: Vec<u32>,
     interiors: Vec<u32>,
@@ -31,28 +32,29 @@ pub struct Domain {
     edge_count: usize,
     parts: Vec<u32>,
     part_count: usize,
+    tree: OnceLock<Tree>,
 }
 
 impl Domain {
-    /// The domain whose pieces are the cells.
+    /// The domain whose subcells are the cells.
     pub fn fitted(mesh: Arc<Mesh>) -> Self {
-        let hosts = (0..mesh.cells.len() as u32).collect();
-        Self::new(mesh.clone(), mesh, hosts)
+        let parents = (0..mesh.cells.len() as u32).collect();
+        Self::new(mesh.clone(), mesh, parents)
     }
 
-    /// The domain of `pieces`, made by [`Mesh::cut`] from `cells`.
-    pub fn new(cells: Arc<Mesh>, pieces: Arc<Mesh>, hosts: Vec<u32>) -> Self {
-        let n = hosts.len();
-        let fitted = Arc::ptr_eq(&cells, &pieces);
+    /// The domain of `subcells`, made by [`Mesh::cut`] from `cells`.
+    pub fn new(cells: Arc<Mesh>, subcells: Arc<Mesh>, parents: Vec<u32>) -> Self {
+        let n = parents.len();
+        let fitted = Arc::ptr_eq(&cells, &subcells);
         let [mut vertices, mut edges, mut interiors, mut parts] = [4 * n, 4 * n, n, n].map(Sets::new);
-        for side in pieces.sides() {
-            let Some(twin) = pieces.across(side).filter(|&twin| twin < side) else { continue };
+        for side in subcells.sides() {
+            let Some(twin) = subcells.across(side).filter(|&twin| twin < side) else { continue };
             let (a, b) = (side.cell(), twin.cell());
-            let (host, other) = (hosts[a] as usize, hosts[b] as usize);
+            let (parent, other) = (parents[a] as usize, parents[b] as usize);
             parts.join(a, b);
-            if host == other {
+            if parent == other {
                 interiors.join(a, b);
-                for i in 0..cells.cells[host].shape().corners() {
+                for i in 0..cells.cells[parent].shape().corners() {
                     vertices.join(4 * a + i, 4 * b + i);
                     edges.join(4 * a + i, 4 * b + i);
                 }
@@ -67,25 +69,43 @@ impl Domain {
                 join_along(side, twin);
                 continue;
             }
-            for here in cells.sides_of(host) {
+            for here in cells.sides_of(parent) {
                 if let Some(there) = cells.across(here).filter(|there| there.cell() == other) {
                     join_along(here, there);
                 }
             }
         }
-        let host_vertices = |slot: usize| cells.cells[hosts[slot / 4] as usize].vertices();
-        let used = |slot: usize| slot % 4 < host_vertices(slot).len();
+        let parent_vertices = |slot: usize| cells.cells[parents[slot / 4] as usize].vertices();
+        let used = |slot: usize| slot % 4 < parent_vertices(slot).len();
         let (vertices, vertex_count) = vertices.numbered(used);
         let (edges, edge_count) = edges.numbered(used);
         let mut vertex_points = Vec::with_capacity(vertex_count);
         for (slot, &copy) in vertices.iter().enumerate() {
             if copy as usize == vertex_points.len() {
-                vertex_points.push(cells.points[host_vertices(slot)[slot % 4] as usize]);
+                vertex_points.push(cells.points[parent_vertices(slot)[slot % 4] as usize]);
             }
         }
         let (interiors, _) = interiors.numbered(|_| true);
         let (parts, part_count) = parts.numbered(|_| true);
-        Self { cells, pieces, hosts, vertices, edges, interiors, vertex_points, edge_count, parts, part_count }
+        let tree = OnceLock::new();
+        Self {
+            cells,
+            subcells,
+            parents,
+            vertices,
+            edges,
+            interiors,
+            vertex_points,
+            edge_count,
+            parts,
+            part_count,
+            tree,
+        }
+    }
+
+    /// Finds subcells by position. Its tree is built on the first call, and kept.
+    pub fn locator(&self) -> Locator<'_> {
+        Locator { mesh: &self.subcells, tree: self.tree.get_or_init(|| Locator::new(&self.subcells).tree).clone() }
     }
 
     /// The mesh that carries the polynomials.
@@ -96,56 +116,56 @@ impl Domain {
 
     /// The mesh that fits the body and its cracks. It starts with the vertices of [`Self::cells`].
     #[inline]
-    pub fn pieces(&self) -> &Mesh {
-        &self.pieces
+    pub fn subcells(&self) -> &Mesh {
+        &self.subcells
     }
 
-    /// The number of pieces.
+    /// The number of subcells.
     #[inline]
-    pub fn piece_count(&self) -> usize {
-        self.hosts.len()
+    pub fn subcell_count(&self) -> usize {
+        self.parents.len()
     }
 
-    /// The cell that holds a piece.
+    /// The cell that holds a subcell.
     #[inline]
-    pub fn host(&self, piece: usize) -> usize {
-        self.hosts[piece] as usize
+    pub fn parent(&self, subcell: usize) -> usize {
+        self.parents[subcell] as usize
     }
 
     /// That cell itself.
     #[inline]
-    pub fn host_cell(&self, piece: usize) -> &Cell {
-        &self.cells.cells[self.host(piece)]
+    pub fn parent_cell(&self, subcell: usize) -> &Cell {
+        &self.cells.cells[self.parent(subcell)]
     }
 
-    /// The map of the cell that holds a piece.
+    /// The map of the cell that holds a subcell.
     #[inline]
-    pub fn host_geometry(&self, piece: usize) -> Geometry<'_> {
-        self.cells.geometry(self.host(piece))
+    pub fn parent_geometry(&self, subcell: usize) -> Geometry<'_> {
+        self.cells.geometry(self.parent(subcell))
     }
 
-    /// The diameter of the largest cell that holds one of these pieces.
-    pub fn largest_host(&self, pieces: impl Iterator<Item = usize>) -> f64 {
-        pieces.map(|piece| self.host_geometry(piece).diameter()).fold(0.0, f64::max)
+    /// The diameter of the largest cell that holds one of these subcells.
+    pub fn largest_parent(&self, subcells: impl Iterator<Item = usize>) -> f64 {
+        subcells.map(|subcell| self.parent_geometry(subcell).diameter()).fold(0.0, f64::max)
     }
 
-    /// Whether a piece is all of its cell.
+    /// Whether a subcell is all of its cell.
     #[inline]
-    pub fn is_whole(&self, piece: usize) -> bool {
-        self.pieces.cells[piece].vertices == self.host_cell(piece).vertices
+    pub fn is_whole(&self, subcell: usize) -> bool {
+        self.subcells.cells[subcell].vertices == self.parent_cell(subcell).vertices
     }
 
-    /// The side of the host that is this side of a piece, from end to end.
-    pub fn host_side(&self, side: Side) -> Option<usize> {
-        let host = self.host_cell(side.cell());
-        (0..host.shape().corners()).find(|&index| host.ends(index) == self.pieces.ends(side))
+    /// The side of the parent that is this side of a subcell, from end to end.
+    pub fn parent_side(&self, side: Side) -> Option<usize> {
+        let parent = self.parent_cell(side.cell());
+        (0..parent.shape().corners()).find(|&index| parent.ends(index) == self.subcells.ends(side))
     }
 
-    /// The copies alive on a piece.
+    /// The copies alive on a subcell.
     #[inline]
-    pub fn copies(&self, piece: usize) -> Copies<'_> {
-        let slots = 4 * piece..4 * piece + self.host_cell(piece).shape().corners();
-        Copies { vertices: &self.vertices[slots.clone()], edges: &self.edges[slots], interior: self.interiors[piece] }
+    pub fn copies(&self, subcell: usize) -> Copies<'_> {
+        let slots = 4 * subcell..4 * subcell + self.parent_cell(subcell).shape().corners();
+        Copies { vertices: &self.vertices[slots.clone()], edges: &self.edges[slots], interior: self.interiors[subcell] }
     }
 
     /// The position of each vertex copy.
@@ -159,9 +179,9 @@ impl Domain {
         self.edge_count
     }
 
-    /// The connected part of the body that holds a piece.
-    pub fn part(&self, piece: usize) -> usize {
-        self.parts[piece] as usize
+    /// The connected part of the body that holds a subcell.
+    pub fn part(&self, subcell: usize) -> usize {
+        self.parts[subcell] as usize
     }
 
     /// The number of connected parts.

@@ -1,6 +1,6 @@
 //! Coefficients of the hierarchical basis from the values of a function.
 
-use crate::{Basis, MAX_ORDER, Point, Shape};
+use crate::{MAX_ORDER, Point, Shape, ShapeFunctions};
 use nalgebra::DMatrix;
 use std::sync::OnceLock;
 
@@ -15,7 +15,7 @@ pub struct Interpolation {
 }
 
 /// The value of each function (columns) at each point (rows).
-pub(crate) fn vandermonde(basis: &Basis, points: &[Point], functions: usize) -> DMatrix<f64> {
+pub(crate) fn vandermonde(basis: &ShapeFunctions, points: &[Point], functions: usize) -> DMatrix<f64> {
     let table = basis.table(points);
     DMatrix::from_fn(points.len(), functions, |point, function| table[3 * points.len() * function + point])
 }
@@ -27,7 +27,7 @@ fn left_inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
 }
 
 impl Interpolation {
-    pub(crate) fn new(basis: &Basis) -> Self {
+    pub(crate) fn new(basis: &ShapeFunctions) -> Self {
         let (shape, p) = (basis.shape(), basis.order());
         let tick = |i: usize| (std::f64::consts::FRAC_PI_2 * i as f64 / p as f64).sin().powi(2);
         let mut nodes: Vec<Point> = (0..shape.corners()).map(|i| shape.corner(i)).collect();

@@ -1,7 +1,7 @@
 //! Internal to pufem: cells, shape functions, refinement and cutting. Its items may change in any release.
 //!
 //! A [`Mesh`] is a conforming set of triangles and quadrilaterals, each with its own exact [`Geometry`]. A [`Domain`]
-//! pairs the mesh that carries the polynomials with the mesh of *pieces* that fits the body and its cracks.
+//! pairs the mesh that carries the polynomials with the mesh of *subcells* that fits the body and its cracks.
 
 mod basis;
 mod curve;
@@ -19,7 +19,7 @@ mod sets;
 mod shape;
 mod tabulate;
 
-pub use basis::{Basis, Family, MAX_ORDER};
+pub use basis::{Family, MAX_ORDER, ShapeFunctions};
 pub use curve::{Curve, NodalLayout, arc_bulge};
 pub use domain::{Copies, Domain};
 pub use geometry::Geometry;
@@ -28,6 +28,7 @@ pub use locate::{Found, Locator};
 pub use mapped::{Border, mapped_mesh};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
 pub use plane::{bounds_of, cross, crossing, distance_to_segment, gap};
+pub use refine::Focus;
 pub use shape::Shape;
 
 /// A point or a vector of the plane.

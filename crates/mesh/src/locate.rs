@@ -3,11 +3,15 @@
 use crate::{Geometry, Mesh, Point};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
+use std::sync::Arc;
+
+/// The bounding boxes of a mesh's cells.
+pub(crate) type Tree = Arc<RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>>;
 
 /// A search tree over a mesh's cells.
 pub struct Locator<'a> {
-    mesh: &'a Mesh,
-    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    pub(crate) mesh: &'a Mesh,
+    pub(crate) tree: Tree,
 }
 
 /// The point of a cell that is nearest to a given one.
@@ -40,7 +44,7 @@ impl<'a> Locator<'a> {
             let [low, high] = mesh.geometry(cell).bounds();
             GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), cell)
         };
-        Self { mesh, tree: RTree::bulk_load((0..mesh.cells.len()).map(entry).collect()) }
+        Self { mesh, tree: Arc::new(RTree::bulk_load((0..mesh.cells.len()).map(entry).collect())) }
     }
 
     /// The cells whose boxes come within `margin` of the box of `a` and `b`, in ascending order.

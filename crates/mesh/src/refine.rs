@@ -1,8 +1,27 @@
 //! Nested refinement: every new cell lies inside an old one, and old vertices keep their numbers.
 
 use crate::editor::{Editor, Inside};
-use crate::{Geometry, Locator, Mesh, Point, Shape, edge_key};
+use crate::{Geometry, Locator, Mesh, Point, SNAP, Shape, edge_key};
 use rustc_hash::FxHashMap;
+
+/// A wish for small cells around a point.
+#[derive(Clone, Copy, Debug)]
+pub struct Focus {
+    /// The point.
+    pub at: Point,
+    /// It concerns the cells within this many of their own diameters.
+    pub within: f64,
+    /// They are to be no larger than this.
+    pub size: f64,
+}
+
+impl Focus {
+    /// Whether a cell is too large for it.
+    pub fn splits(&self, cell: &Geometry) -> bool {
+        let diameter = cell.diameter();
+        diameter > self.size && cell.distance(self.at) <= (self.within + SNAP) * diameter
+    }
+}
 
 impl Editor {
     /// Ties go by vertex number, so that round-off cannot decide them.

@@ -1,12 +1,12 @@
 //! The values and gradients of a basis, at one vector of points after another.
 
-use crate::{Basis, MAX_ORDER, Point, Shape};
+use crate::{MAX_ORDER, Point, Shape, ShapeFunctions};
 use pufem_lanes::Lanes;
 use pulp::{Simd, WithSimd};
 
-/// The arguments of [`Basis::tabulate`].
+/// The arguments of [`ShapeFunctions::tabulate`].
 pub(crate) struct Tabulation<'a> {
-    pub basis: &'a Basis,
+    pub basis: &'a ShapeFunctions,
     pub points: &'a [Point],
     pub maps: Option<&'a [Vec<f64>; 4]>,
     pub out: &'a mut [f64],
@@ -68,7 +68,7 @@ type Series<S> = [[Lanes<S>; 3]; MAX_ORDER + 1];
 /// Visits t^k L_k(x / t) and its derivatives by x and t, where L_k is the integrated Legendre polynomial.
 #[inline(always)]
 fn integrated_legendre<S: Simd>(
-    basis: &Basis,
+    basis: &ShapeFunctions,
     [x, t, one]: [Lanes<S>; 3],
     mut visit: impl FnMut(usize, [Lanes<S>; 3]),
 ) {
@@ -83,7 +83,7 @@ fn integrated_legendre<S: Simd>(
 
 #[inline(always)]
 fn triangle<S: Simd>(
-    basis: &Basis,
+    basis: &ShapeFunctions,
     [x, y, one]: [Lanes<S>; 3],
     interior: bool,
     first_side: &mut Series<S>,
@@ -131,7 +131,7 @@ fn triangle<S: Simd>(
 
 #[inline(always)]
 fn quad<S: Simd>(
-    basis: &Basis,
+    basis: &ShapeFunctions,
     [x, y, one]: [Lanes<S>; 3],
     interior: bool,
     series: &mut [Series<S>; 2],

@@ -15,3 +15,9 @@ impl Error {
         Self { path: path.to_owned(), reason: reason.to_string() }
     }
 }
+
+impl From<Error> for pufem_error::Error {
+    fn from(error: Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}

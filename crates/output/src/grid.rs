@@ -50,3 +50,10 @@ pub(crate) fn check_values(name: &str, values: &[f64], components: usize, count:
         None => Ok(()),
     }
 }
+
+impl Field {
+    /// A field with this many numbers at each point or cell.
+    pub fn new(name: &str, components: usize, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { name: name.into(), components, values: values.into_iter().collect() }
+    }
+}

@@ -11,7 +11,7 @@ pub use paths::Paths;
 pub use progress::Progress;
 pub use threads::Threads;
 
-use pufem_analysis::{Error, Result};
+use pufem_error::{Error, Result};
 use std::process::ExitCode;
 
 /// Prints a program's error, if any, and gives its exit status.

@@ -1,6 +1,6 @@
 //! Checks of output paths, made before the work so that none of it is lost.
 
-use pufem_analysis::{Error, Result};
+use pufem_error::{Error, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 

@@ -1,6 +1,7 @@
 //! Standard output and standard error, without the panic of `println!` on a closed pipe.
 
-use pufem_analysis::{Error, Result};
+use pufem_error::{Error, Result};
+pub use pufem_view::timings;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -34,14 +35,5 @@ pub fn json(value: &impl serde::Serialize) -> Result<()> {
 
 /// Writes names and their values as two columns.
 pub fn pairs(pairs: &[(&str, String)]) -> Result<()> {
-    let width = pairs.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    out(pairs.iter().map(|(name, value)| format!("{name:width$}  {value}\n")).collect::<String>())
-}
-
-/// The total time and its stages.
-pub fn timings(seconds: &pufem_analysis::Seconds) -> String {
-    let stages = [seconds.total, seconds.mesh, seconds.assembly, seconds.solve, seconds.post];
-    let [total, mesh, assembly, solve, post] =
-        stages.map(|time| format!("{time:.0$}", if seconds.total < 1.0 { 4 } else { 2 }));
-    format!("{total} (mesh {mesh}, assembly {assembly}, solve {solve}, post {post})")
+    out(pufem_view::pairs(pairs))
 }

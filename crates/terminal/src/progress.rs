@@ -54,7 +54,7 @@ impl Progress {
     }
 
     /// Says which solve is starting.
-    pub fn solving(&self, step: pufem_analysis::Progress) {
+    pub fn solving(&self, step: pufem_run::Progress) {
         let estimate = step.estimate.map(|estimate| format!("; error so far {estimate:.1e}")).unwrap_or_default();
         self.say(format!("solving for {} unknowns at order {}{estimate}", step.dofs, step.order));
     }

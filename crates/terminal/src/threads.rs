@@ -2,7 +2,7 @@
 
 use crate::flags::whole;
 use crate::heap;
-use pufem_analysis::{Error, Result};
+use pufem_error::{Error, Result};
 
 /// A short solve cannot use more threads than this, and a long one does not notice how its heaps start.
 const PREPARED: usize = 8;

@@ -35,6 +35,25 @@ pub enum Medium {
     },
 }
 
+impl Medium {
+    /// The rows of a linear map after which the modes in this medium vary alike in all directions.
+    pub fn metric(&self) -> [[f64; 2]; 2] {
+        match *self {
+            // A factor of the inverse conductivity.
+            Self::Conductor([xx, yy, xy]) => [[1.0, -xy / yy], [0.0, (xx * yy - xy * xy).sqrt() / yy]],
+            Self::Solid { .. } => [[1.0, 0.0], [0.0, 1.0]],
+        }
+    }
+
+    /// Whether a field continues smoothly, as its mirror image, across a straight face that is a roller or is not.
+    pub fn is_mirrored_by(&self, roller: bool) -> bool {
+        match *self {
+            Self::Conductor([xx, yy, xy]) => xy == 0.0 && xx == yy,
+            Self::Solid { .. } => roller,
+        }
+    }
+}
+
 /// One material between two rays from the apex.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sector {

@@ -3,8 +3,7 @@
 mod study;
 
 use clap::{Parser, ValueEnum};
-use pufem::{Result, Seconds};
-use pufem_analysis::lshape::{EXACT_ENERGY, Run, Settings};
+use pufem::{LShape, LShapeSolution, Monitor, Result, Seconds};
 use pufem_output::number;
 use pufem_terminal::{Paths, Progress, Threads, flags, print};
 use std::path::{Path, PathBuf};
@@ -78,17 +77,16 @@ struct Arguments {
 }
 
 impl Arguments {
-    fn settings(&self) -> Settings {
-        let cell = match self.cell {
-            Cell::Quad => pufem_input::CellShape::Quad,
-            Cell::Triangle => pufem_input::CellShape::Triangle,
-        };
-        let family = match self.family {
-            Family::Serendipity => pufem_input::Family::Serendipity,
-            Family::Tensor => pufem_input::Family::Tensor,
-        };
-        let (order, divisions, radius) = (self.p, self.div, self.re.0);
-        Settings { order, divisions, radius, cell, family, beta: self.beta, points: self.nsp }
+    fn settings(&self) -> LShape {
+        let mut settings = LShape::default();
+        settings.order = self.p;
+        settings.divisions = self.div;
+        settings.radius = self.re.0;
+        settings.triangles = matches!(self.cell, Cell::Triangle);
+        settings.tensor = matches!(self.family, Family::Tensor);
+        settings.beta = self.beta;
+        settings.points = self.nsp;
+        settings
     }
 }
 
@@ -107,17 +105,17 @@ struct Results {
 }
 
 impl Results {
-    fn new(settings: &Settings, run: &Run) -> Self {
-        let report = &run.solution.report;
+    fn new(settings: &LShape, run: &LShapeSolution) -> Self {
+        let report = run.report();
         Self {
             p: settings.order,
             div: settings.divisions,
             re: settings.radius,
             dofs: report.dofs,
-            enriched: run.enriched.len(),
+            enriched: run.amplitudes().len(),
             energy: report.energy,
-            exact_energy: EXACT_ENERGY,
-            energy_error: run.energy_error,
+            exact_energy: LShape::EXACT_ENERGY,
+            energy_error: run.energy_error(),
             seconds: report.seconds,
         }
     }
@@ -139,7 +137,7 @@ fn solve(arguments: &Arguments) -> Result<()> {
     let settings = arguments.settings();
     Paths::default().vtk(arguments.vtk.as_deref())?;
     let progress = Progress::spinner("solving");
-    let run = settings.run()?;
+    let run = settings.solve(&Monitor::default())?;
     let results = Results::new(&settings, &run);
     progress.aside(|| if arguments.json { print::json(&results) } else { results.print() })?;
     let Some(path) = &arguments.vtk else { return Ok(()) };

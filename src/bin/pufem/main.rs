@@ -9,7 +9,6 @@ mod region;
 mod rule;
 mod solve;
 mod study;
-mod tables;
 
 use clap::{Parser, Subcommand};
 use pufem::Result;

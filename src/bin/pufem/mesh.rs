@@ -2,8 +2,7 @@
 
 use crate::overrides::Overrides;
 use crate::print;
-use pufem::{Error, Result};
-use pufem_analysis::{MeshSummary, Meshed};
+use pufem::{Error, Mesh, MeshSummary, Result};
 use pufem_output::{Table, number};
 use pufem_terminal::{Paths, Progress};
 use std::path::{Path, PathBuf};
@@ -23,11 +22,11 @@ pub struct Arguments {
     json: bool,
 }
 
-fn load(input: &Overrides, vtk: Option<&Path>) -> Result<Meshed> {
+fn load(input: &Overrides, vtk: Option<&Path>) -> Result<Mesh> {
     if !pufem_input::is_mesh_file(&input.file) {
         let problem = input.load()?;
         input.paths(&problem).vtk(vtk)?;
-        return Meshed::of(&problem).map_err(|error| input.blame(error));
+        return Mesh::of(&problem).map_err(|error| input.blame(error));
     }
     if input.changes_anything() {
         return Err(input.blame(Error::Input("--set and --size change a problem file, not a mesh; remove them".into())));
@@ -35,10 +34,10 @@ fn load(input: &Overrides, vtk: Option<&Path>) -> Result<Meshed> {
     let mut paths = Paths::default();
     paths.mesh(&input.file);
     paths.vtk(vtk)?;
-    Meshed::read(&input.file)
+    Mesh::read(&input.file)
 }
 
-fn print_tables(MeshSummary { nodes, cells, area, groups }: &MeshSummary) -> Result<()> {
+fn print_tables(MeshSummary { nodes, cells, area, groups, .. }: &MeshSummary) -> Result<()> {
     print::pairs(&[("nodes", nodes.to_string()), ("cells", cells.to_string()), ("area", number(*area, 10))])?;
     if groups.is_empty() {
         return print::out("\nThere are no named groups.\n");

@@ -1,7 +1,6 @@
 //! The problem file on the command line, and the flags that change it.
 
-use pufem::{Error, Result};
-use pufem_input::{Edge, Geometry, Method, Problem};
+use pufem::{Error, Problem, Result};
 use pufem_terminal::{Paths, flags};
 use std::path::PathBuf;
 
@@ -30,39 +29,18 @@ fn assignment(text: &str) -> flags::Parsed<(String, String)> {
     parts.filter(|(name, value)| !name.is_empty() && !value.is_empty()).ok_or("write NAME=VALUE, such as a=0.5".into())
 }
 
-/// The divisions of a mapped mesh whose cells are no longer than `size` along the outline.
-fn divisions_for(edges: &[Edge; 4], size: f64) -> [usize; 2] {
-    let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
-    let length = |k: usize| {
-        let chord = distance(edges[k].start, edges[(k + 1) % 4].start);
-        let radius = edges[k].center.map(|center| distance(center, edges[k].start));
-        radius.map_or(chord, |radius| 2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin())
-    };
-    [0, 1].map(|k| (length(k).max(length(k + 2)) / size * (1.0 - 1e-9)).ceil().max(1.0) as usize)
-}
-
 impl Overrides {
-    /// Reads the file and applies the flags. A flag also displaces the keys that would defeat it.
+    /// Reads the file and applies the flags.
     pub fn load(&self) -> Result<Problem> {
         if pufem_input::is_mesh_file(&self.file) {
             let cure = r#"name it in a problem file, as "geometry": {"mesh": "FILE"}; `pufem mesh` lists its groups"#;
             return Err(self.blame(Error::Input(format!("a mesh alone has no materials or loads; {cure}"))));
         }
-        let mut problem = pufem_input::read_problem(&self.file, &self.set)?;
-        let settings = &mut problem.discretization;
-        settings.order = self.order.or(settings.order);
-        // A tolerance would raise the order that was asked for.
-        problem.tolerance = self.tol.or(problem.tolerance.filter(|_| self.order.is_none()));
-        if let Some(size) = self.size {
-            // A mapped mesh stays mapped, so that a study of sizes compares like with like.
-            settings.divisions = match &problem.geometry {
-                Geometry::Outline { outline, .. } if settings.divisions.is_some() && settings.method == Method::Fem => {
-                    outline[..].try_into().ok().map(|edges| divisions_for(edges, size))
-                }
-                _ => None,
-            };
-            settings.size = settings.divisions.is_none().then_some(size);
-        }
+        let formulas: Vec<(&str, &str)> = self.set.iter().map(|(name, value)| (&name[..], &value[..])).collect();
+        let mut problem = Problem::read_with_formulas(&self.file, &formulas)?;
+        self.order.into_iter().try_for_each(|order| problem.set_order(order))?;
+        self.tol.into_iter().try_for_each(|tolerance| problem.set_tolerance(tolerance))?;
+        self.size.into_iter().try_for_each(|size| problem.set_size(size))?;
         Ok(problem)
     }
 
@@ -75,7 +53,7 @@ impl Overrides {
     pub fn paths(&self, problem: &Problem) -> Paths {
         let mut paths = Paths::default();
         paths.input(&self.file);
-        if let Geometry::Mesh(mesh) = &problem.geometry {
+        if let Some(mesh) = problem.geometry_file() {
             paths.mesh(mesh);
         }
         paths

@@ -1,9 +1,8 @@
 //! `pufem solve`.
 
 use crate::overrides::Overrides;
-use crate::{print, tables};
-use pufem::Result;
-use pufem_analysis::Solution;
+use crate::print;
+use pufem::{Monitor, Result, Solution};
 use pufem_terminal::Progress;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -36,17 +35,20 @@ pub fn run(Arguments { input, vtk, plot, matrix, json }: &Arguments) -> Result<E
     paths.output("--matrix", matrix.as_deref())?;
 
     let progress = Progress::spinner("meshing");
-    let solution =
-        pufem_analysis::solve(&problem, &|step| progress.solving(step)).map_err(|error| input.blame(error))?;
-    let report = &solution.report;
+    let monitor = Monitor::default().on_progress(|solve| progress.solving(solve));
+    let solution = pufem::solve_with(&problem, &monitor).map_err(|error| input.blame(error))?;
+    let report = solution.report();
     // The numbers go first, so that a full disk does not lose them.
     progress.aside(|| {
-        let printed = if *json { print::json(report) } else { tables::print(&problem, &solution) };
+        let printed = if *json { print::json(report) } else { print::out(&solution) };
         report.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
         printed
     })?;
-    let files: [(_, Writer); 3] =
-        [(vtk, Solution::write_vtk), (plot, Solution::write_svg), (matrix, Solution::write_matrix)];
+    let files: [(_, Writer); 3] = [
+        (vtk, |own, path| own.write_vtk(path)),
+        (plot, |own, path| own.write_svg(path)),
+        (matrix, |own, path| own.write_matrix(path)),
+    ];
     for (path, write) in files {
         let Some(path) = path else { continue };
         progress.say(format!("writing {}", path.display()));

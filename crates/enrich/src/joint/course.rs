@@ -1,4 +1,4 @@
-//! Which pieces a joint's band runs through.
+//! Which subcells a joint's band runs through.
 //!
 //! It spreads from the path through the body, so it never leaps a notch or a crack. At an end on the boundary or
 //! outside, it goes straight on until all its width has left the body.
@@ -24,45 +24,47 @@ pub enum Misplaced {
 /// A joint in a body.
 pub struct Course {
     pub(super) band: Arc<Band>,
-    pub(super) pieces: BTreeSet<usize>,
-    /// The pieces that reach past an end inside the body. The joint does not open on them.
+    pub(super) subcells: BTreeSet<usize>,
+    /// The subcells that reach past an end inside the body. The joint does not open on them.
     pub(super) closed: BTreeSet<usize>,
     /// The ends that lie inside the body.
     pub inner_ends: Vec<Point>,
 }
 
-/// The pieces that the path itself crosses, short of `slack` at its ends.
+/// The subcells that the path itself crosses, short of `slack` at its ends.
 fn crossed(joint: &Joint, mesh: &Mesh, locator: &Locator, slack: f64, size: f64) -> BTreeSet<usize> {
-    let mut pieces = BTreeSet::new();
+    let mut subcells = BTreeSet::new();
     for pair in joint.path.windows(2) {
         let (length, thickness) = ((pair[1] - pair[0]).norm(), SNAP * size);
         let trimmed = slack.min(length / 4.0);
         let line = strip(pair[0], (pair[1] - pair[0]) / length, [trimmed, length - trimmed], thickness);
-        let crosses = |piece: &usize| has_area(&clip(&outline(&mesh.geometry(*piece)), line));
-        pieces.extend(locator.near(pair[0], pair[1], thickness).into_iter().filter(crosses));
+        let crosses = |subcell: &usize| has_area(&clip(&outline(&mesh.geometry(*subcell)), line));
+        subcells.extend(locator.near(pair[0], pair[1], thickness).into_iter().filter(crosses));
     }
-    pieces
+    subcells
 }
 
-/// The pieces that can be reached from `seeds` without leaving the band.
+/// The subcells that can be reached from `seeds` without leaving the band.
 fn flooded(band: &Band, mesh: &Mesh, seeds: &BTreeSet<usize>) -> BTreeSet<usize> {
     let in_band = |polygon: &[Point]| band.overlaps(polygon).next().is_some();
     let mut open: Vec<usize> = seeds.iter().copied().filter(|&p| in_band(&outline(&mesh.geometry(p)))).collect();
-    let mut pieces: BTreeSet<usize> = open.iter().copied().collect();
-    while let Some(piece) = open.pop() {
-        for side in mesh.sides_of(piece) {
-            let Some(next) = mesh.across(side).map(Side::cell).filter(|next| !pieces.contains(next)) else { continue };
-            if side_line(&mesh.geometry(piece), side.index()).windows(2).any(in_band) {
-                pieces.insert(next);
+    let mut subcells: BTreeSet<usize> = open.iter().copied().collect();
+    while let Some(subcell) = open.pop() {
+        for side in mesh.sides_of(subcell) {
+            let Some(next) = mesh.across(side).map(Side::cell).filter(|next| !subcells.contains(next)) else {
+                continue;
+            };
+            if side_line(&mesh.geometry(subcell), side.index()).windows(2).any(in_band) {
+                subcells.insert(next);
                 open.push(next);
             }
         }
     }
-    pieces
+    subcells
 }
 
 fn is_on_boundary(mesh: &Mesh, locator: &Locator, point: Point, slack: f64) -> bool {
-    let sides = locator.near(point, point, slack).into_iter().flat_map(|piece| mesh.sides_of(piece));
+    let sides = locator.near(point, point, slack).into_iter().flat_map(|subcell| mesh.sides_of(subcell));
     sides.filter(|&side| mesh.across(side).is_none()).any(|side| {
         let (cell, index) = (mesh.geometry(side.cell()), side.index());
         (cell.on_side(index, cell.nearest_on_side(index, point)).0 - point).norm() <= slack
@@ -70,7 +72,7 @@ fn is_on_boundary(mesh: &Mesh, locator: &Locator, point: Point, slack: f64) -> b
 }
 
 impl Course {
-    /// Follows a joint through the pieces of a body of this size.
+    /// Follows a joint through the subcells of a body of this size.
     pub fn new(joint: &Joint, mesh: &Mesh, locator: &Locator, size: f64) -> Result<Self, Misplaced> {
         let (slack, reach, ends) = (NEARLY_ON * size, joint.profile.reach, joint.ends());
         let seeds = crossed(joint, mesh, locator, slack, size);
@@ -83,19 +85,20 @@ impl Course {
         let mut prolonged = [0, 1].map(|k| if inner.get(k) == Some(&false) { reach + 2.0 * slack } else { 0.0 });
         loop {
             let band = Band::new(joint, prolonged);
-            let pieces = flooded(&band, mesh, &seeds);
+            let subcells = flooded(&band, mesh, &seeds);
             let beyond = |k: usize, range: [f64; 2], half_width: f64| {
                 let limits = strip(ends[k].0, ends[k].1, range, half_width);
-                let parts = pieces.iter().map(move |&piece| (piece, clip(&outline(&mesh.geometry(piece)), limits)));
+                let parts =
+                    subcells.iter().map(move |&subcell| (subcell, clip(&outline(&mesh.geometry(subcell)), limits)));
                 parts.filter(|(_, part)| has_area(part))
             };
-            let past = |k: usize| beyond(k, [prolonged[k], prolonged[k] + reach], reach).map(|(piece, _)| piece);
+            let past = |k: usize| beyond(k, [prolonged[k], prolonged[k] + reach], reach).map(|(subcell, _)| subcell);
             let outer = || (0..ends.len()).filter(|&k| !inner[k]);
-            // The chords of a curved side enclose a little that is not the piece's, so the true piece has the last
+            // The chords of a curved side enclose a little that is not the subcell's, so the true subcell has the last
             // word.
-            let is_inside = |(piece, part): (usize, Vec<Point>)| {
+            let is_inside = |(subcell, part): (usize, Vec<Point>)| {
                 let middle = part.iter().sum::<Point>() / part.len() as f64;
-                locator.find(middle, 2.0 * SNAP * size).iter().any(|found| found.cell == piece)
+                locator.find(middle, 2.0 * SNAP * size).iter().any(|found| found.cell == subcell)
             };
             let line = |k: usize| beyond(k, [20.0 * slack, prolonged[k] + reach], SNAP * size);
             if let Some(k) = outer().find(|&k| line(k).any(is_inside)) {
@@ -107,7 +110,7 @@ impl Course {
             }
             let closed = (0..ends.len()).filter(|&k| inner[k]).flat_map(past).collect();
             let inner_ends = ends.iter().zip(&inner).filter(|end| *end.1).map(|(end, _)| end.0).collect();
-            return Ok(Self { band: Arc::new(band), pieces, closed, inner_ends });
+            return Ok(Self { band: Arc::new(band), subcells, closed, inner_ends });
         }
     }
 
@@ -116,14 +119,14 @@ impl Course {
         self.band.gap(point)
     }
 
-    /// Whether the band runs through a piece.
-    pub fn meets(&self, piece: usize) -> bool {
-        self.pieces.contains(&piece)
+    /// Whether the band runs through a subcell.
+    pub fn meets(&self, subcell: usize) -> bool {
+        self.subcells.contains(&subcell)
     }
 
-    /// Whether two bands overlap in a piece.
-    pub(super) fn crosses(&self, other: &Self, mesh: &Mesh, piece: usize) -> bool {
-        let polygon = outline(&mesh.geometry(piece));
+    /// Whether two bands overlap in a subcell.
+    pub(super) fn crosses(&self, other: &Self, mesh: &Mesh, subcell: usize) -> bool {
+        let polygon = outline(&mesh.geometry(subcell));
         self.band.overlaps(&polygon).any(|part| other.band.overlaps(&part).any(|common| has_area(&common)))
     }
 }

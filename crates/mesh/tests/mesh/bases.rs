@@ -1,15 +1,16 @@
 //! The same checks on every basis.
 
 use nalgebra::{DMatrix, DVector};
-use pufem_mesh::{Basis, EdgeProjection, Family, MAX_ORDER, Point, Shape};
+use pufem_mesh::{EdgeProjection, Family, MAX_ORDER, Point, Shape, ShapeFunctions};
 
-fn bases() -> impl Iterator<Item = (&'static Basis, Family)> {
+fn bases() -> impl Iterator<Item = (&'static ShapeFunctions, Family)> {
     let kinds = [(Shape::Triangle, Family::Tensor), (Shape::Quad, Family::Tensor), (Shape::Quad, Family::Serendipity)];
-    (1..=MAX_ORDER).flat_map(move |order| kinds.map(|(shape, family)| (Basis::get(shape, family, order), family)))
+    (1..=MAX_ORDER)
+        .flat_map(move |order| kinds.map(|(shape, family)| (ShapeFunctions::get(shape, family, order), family)))
 }
 
 /// Each function's value and two derivatives, as rows.
-fn at(basis: &Basis, point: Point) -> DMatrix<f64> {
+fn at(basis: &ShapeFunctions, point: Point) -> DMatrix<f64> {
     DMatrix::from_vec(3, basis.size(), basis.table(&[point]))
 }
 
@@ -19,7 +20,7 @@ fn inner_points() -> Vec<Point> {
 }
 
 /// The powers of x and y that a space is made of.
-fn monomials(basis: &Basis, family: Family) -> Vec<[i32; 2]> {
+fn monomials(basis: &ShapeFunctions, family: Family) -> Vec<[i32; 2]> {
     let p = basis.order() as i32;
     let belongs = |&[i, j]: &[i32; 2]| match (basis.shape(), family) {
         (Shape::Triangle, _) => i + j <= p,
@@ -31,7 +32,7 @@ fn monomials(basis: &Basis, family: Family) -> Vec<[i32; 2]> {
 
 #[test]
 fn interpolation_reproduces_exactly_the_monomials_of_each_space() {
-    assert_eq!([1, 2, 3].map(|order| Basis::get(Shape::Quad, Family::Serendipity, order).size()), [4, 8, 12]);
+    assert_eq!([1, 2, 3].map(|order| ShapeFunctions::get(Shape::Quad, Family::Serendipity, order).size()), [4, 8, 12]);
     for (basis, family) in bases() {
         let (powers, interpolation) = (monomials(basis, family), basis.interpolation());
         assert_eq!(powers.len(), basis.size());
@@ -65,7 +66,7 @@ fn tabulated_derivatives_are_those_of_the_values() {
 
 #[test]
 fn all_sides_have_the_same_traces() {
-    let reference = Basis::get(Shape::Quad, Family::Tensor, MAX_ORDER);
+    let reference = ShapeFunctions::get(Shape::Quad, Family::Tensor, MAX_ORDER);
     for ((basis, _), t) in bases().flat_map(|basis| [0.0, 0.13, 0.6].map(|t| (basis, t))) {
         let (shape, mirrored) = (basis.shape(), at(reference, Point::new(1.0 - t, 0.0)));
         for side in 0..shape.corners() {
@@ -102,7 +103,7 @@ fn scaled_stiffness_is_well_conditioned() {
 
 #[test]
 fn edge_projection_recovers_each_side_function() {
-    let (basis, projection) = (Basis::get(Shape::Triangle, Family::Tensor, MAX_ORDER), EdgeProjection::get());
+    let (basis, projection) = (ShapeFunctions::get(Shape::Triangle, Family::Tensor, MAX_ORDER), EdgeProjection::get());
     for (k, function) in basis.side_functions(0).enumerate() {
         for (degree, weights) in projection.weights.iter().enumerate() {
             let samples = projection.nodes.iter().map(|&t| at(basis, Point::new(t, 0.0))[(0, function)]);

@@ -99,12 +99,15 @@ fn cuts_have_two_straight_faces_and_keep_the_body() {
             if distance_to_segment(Point::zeros(), a, b) < 1.0 {
                 continue;
             }
-            let (pieces, hosts) = mesh.cut(&[([a, b], crack)]);
-            assert_is_the_ring(&pieces);
+            let (subcells, parents) = mesh.cut(&[([a, b], crack)]);
+            assert_is_the_ring(&subcells);
             let mut areas = vec![0.0; mesh.cells().len()];
-            hosts.iter().enumerate().for_each(|(piece, &host)| areas[host as usize] += pieces.geometry(piece).area());
+            parents
+                .iter()
+                .enumerate()
+                .for_each(|(subcell, &parent)| areas[parent as usize] += subcells.geometry(subcell).area());
             assert!(areas.iter().enumerate().all(|(cell, area)| (area - mesh.geometry(cell).area()).abs() < 1e-11));
-            let faces = marked_length(&pieces, crack);
+            let faces = marked_length(&subcells, crack);
             assert!((faces - 2.0 * (b - a).norm()).abs() < 1e-8, "{faces} from {a:?} to {b:?}");
         }
     }

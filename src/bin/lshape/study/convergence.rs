@@ -2,7 +2,6 @@
 
 use super::{ELEMENTS, Study, settings};
 use pufem::Result;
-use pufem_analysis::lshape::Settings;
 use pufem_output::{Entry, Series, SeriesStyle, Table};
 
 const DIVISIONS: [usize; 6] = [4, 8, 16, 32, 64, 128];
@@ -39,9 +38,12 @@ impl Curve {
         let mut curve = Self { name: format!("{element}, {}", method.name), dofs: Vec::new(), errors: Vec::new() };
         let (beta, points) = method.duffy.unzip();
         for divisions in DIVISIONS {
-            let run = study.solve(Settings { beta, points, ..settings(order, divisions, method.radius) })?;
-            curve.dofs.push(run.solution.report.dofs);
-            curve.errors.push(run.energy_error);
+            let mut settings = settings(order, divisions, method.radius);
+            settings.beta = beta;
+            settings.points = points;
+            let run = study.solve(settings)?;
+            curve.dofs.push(run.report().dofs);
+            curve.errors.push(run.energy_error());
         }
         Ok(curve)
     }

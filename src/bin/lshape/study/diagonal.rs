@@ -1,8 +1,7 @@
 //! Figures 9a to 9c: the solution along the diagonal from (-1, -1) through the corner to (1, 1).
 
 use super::{ELEMENTS, Study, psi, settings};
-use pufem::Result;
-use pufem_analysis::lshape::Run;
+use pufem::{LShapeSolution, Result};
 use pufem_output::{Chart, Entry, Series, SeriesStyle, Table};
 
 pub const SOLVES: usize = 2 * ELEMENTS.len();
@@ -11,8 +10,8 @@ const DIVISIONS: usize = 8;
 /// Values at the places along the diagonal, with their name.
 type Column = (String, Vec<f64>);
 
-fn values(run: &Run, places: &[f64]) -> Result<Vec<f64>> {
-    let probes = run.solution.probe(&places.iter().map(|&x| [x, x]).collect::<Vec<_>>())?;
+fn values(run: &LShapeSolution, places: &[f64]) -> Result<Vec<f64>> {
+    let probes = run.at_each(&places.iter().map(|&x| [x, x]).collect::<Vec<_>>())?;
     Ok(probes.iter().map(|probe| probe.value.as_slice()[0]).collect())
 }
 

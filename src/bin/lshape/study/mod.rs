@@ -4,9 +4,7 @@ mod convergence;
 mod diagonal;
 mod entries;
 
-use pufem::Result;
-use pufem_analysis::lshape::{Run, Settings};
-use pufem_input::{CellShape, Family};
+use pufem::{LShape, LShapeSolution, Monitor, Result};
 use pufem_output::{Chart, Report, Scale, Series, Table};
 use pufem_terminal::{Paths, Progress, print};
 use std::path::Path;
@@ -20,8 +18,12 @@ struct Study {
     progress: Progress,
 }
 
-fn settings(order: usize, divisions: usize, radius: Option<f64>) -> Settings {
-    Settings { order, divisions, radius, cell: CellShape::Quad, family: Family::Serendipity, beta: None, points: None }
+fn settings(order: usize, divisions: usize, radius: Option<f64>) -> LShape {
+    let mut settings = LShape::default();
+    settings.order = order;
+    settings.divisions = divisions;
+    settings.radius = radius;
+    settings
 }
 
 /// The paper's enrichment r^(1/3) sin(t / 3), which is also the exact solution, and its gradient.
@@ -32,9 +34,9 @@ fn psi([x, y]: [f64; 2]) -> (f64, [f64; 2]) {
 }
 
 impl Study {
-    fn solve(&self, settings: Settings) -> Result<Run> {
+    fn solve(&self, settings: LShape) -> Result<LShapeSolution> {
         self.progress.say(format!("p = {}, div = {}", settings.order, settings.divisions));
-        settings.run().inspect(|_| self.progress.advance())
+        settings.solve(&Monitor::default()).inspect(|_| self.progress.advance())
     }
 
     /// Writes a table's CSV file, and prints it with a remark below.

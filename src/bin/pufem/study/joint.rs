@@ -6,7 +6,6 @@ use pufem::{Kernel, Result};
 use pufem_output::{Chart, Entry, Report, Scale, Series, SeriesStyle, Table};
 use rayon::prelude::*;
 use serde_json::json;
-use std::path::Path;
 
 const KERNELS: [(&str, Kernel); 4] =
     [("laplace", Kernel::Laplace), ("gauss", Kernel::Gauss), ("hat", Kernel::Hat), ("bell", Kernel::Bell)];
@@ -49,8 +48,8 @@ impl Bar {
             "discretization": {"order": 1, "cell": "quad", "divisions": [self.cells, 5], "enrichment": "none"},
             "probes": probes,
         });
-        let problem = pufem_input::parse_problem(&problem.to_string(), Path::new(""), &[])?;
-        let probes = pufem_analysis::solve(&problem, &|_| {})?.report.probes;
+        let problem = pufem::Problem::from_json(&problem.to_string())?;
+        let probes = pufem::solve(&problem)?.report().probes.clone();
         Ok(probes.iter().filter_map(|probe| probe.stress).map(|stress| (stress[0] - 1.0).abs()).fold(0.0, f64::max))
     }
 

@@ -3,9 +3,9 @@
 use crate::print;
 use nalgebra::DMatrix;
 use pufem::{Error, Result};
-use pufem_analysis::Solution;
 use pufem_input::Problem;
 use pufem_output::{Chart, Entry, Report, Scale, Series, SeriesStyle, Table};
+use pufem_run::{Monitor, Solution};
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -36,7 +36,7 @@ fn solve(problem: &Problem, settings: &Value, divisions: Option<[usize; 2]>) -> 
         json!({"physics": "diffusion", "geometry": {"outline": [[0, 0], [1, 0], [0, 1]]}, "discretization": settings});
     let mut problem = Problem { discretization: parse(&carrier.to_string())?.discretization, ..problem.clone() };
     problem.discretization.divisions = divisions;
-    pufem_analysis::solve(&problem, &|_| {})
+    pufem_run::solve(|| pufem_body::build(&problem), &Monitor::default())
 }
 
 fn deflection(solution: &Solution) -> f64 {

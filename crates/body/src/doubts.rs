@@ -1,0 +1,114 @@
+//! Warnings about a mesh, regions or conditions that are legal, but seldom what the user meant.
+
+use pufem_input::{Extent, Geometry, Material, Problem};
+use pufem_mesh::{Mesh, NONE, Point, SNAP, Side, distance_to_segment};
+use pufem_model::{Model, PointCondition};
+use rustc_hash::FxHashMap;
+
+/// For each cell, the first cell of its connected part.
+fn parts(mesh: &Mesh) -> Vec<usize> {
+    let mut parts = vec![usize::MAX; mesh.cells().len()];
+    for first in 0..parts.len() {
+        let mut pending = vec![first];
+        while let Some(cell) = pending.pop() {
+            if parts[cell] == usize::MAX {
+                parts[cell] = first;
+                pending.extend(mesh.sides_of(cell).filter_map(|side| mesh.across(side)).map(Side::cell));
+            }
+        }
+    }
+    parts
+}
+
+/// A point where separate parts have a vertex each, or share one.
+fn contact(model: &Model, mesh: &Mesh) -> Option<Point> {
+    let mut first_at: FxHashMap<[i64; 2], Side> = FxHashMap::default();
+    let mut known = None;
+    mesh.boundary().iter().find_map(|&side| {
+        let at = mesh.segment(side)[0];
+        let other = *first_at.entry(at.map(|c| (c / (model.typed_distance())).round() as i64).into()).or_insert(side);
+        let mut part = |side: Side| known.get_or_insert_with(|| parts(mesh))[side.cell()];
+        (other != side && part(other) != part(side)).then_some(at)
+    })
+}
+
+/// A vertex within the side of a cell that does not have it.
+fn hanging_node(mesh: &Mesh) -> Option<Point> {
+    mesh.boundary().iter().find_map(|&side| {
+        let ([a, b], next) = (mesh.segment(side), mesh.segment(mesh.boundary_after(side))[1]);
+        let slack = 1e-4 * (b - a).norm();
+        let within = (next - a).norm().min((next - b).norm()) > 100.0 * slack;
+        (within && distance_to_segment(next, a, b) <= slack).then_some(next)
+    })
+}
+
+/// Where the cells of a mesh file look joined and are not.
+pub(super) fn seams(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
+    let contact = contact(model, mesh).map(|at| {
+        format!(
+            "separate parts of the mesh touch at {}, and nothing passes between them; to join them, merge their \
+             nodes along an edge",
+            model.describe(at)
+        )
+    });
+    let hanging = hanging_node(mesh).map(|at| {
+        let place = model.describe(at);
+        format!("the mesh has a hanging node at {place}, which acts as a crack; make the cells share whole edges")
+    });
+    contact.into_iter().chain(hanging)
+}
+
+/// A region's vertex that misses a straight edge by about the rounding of its coordinates.
+fn near_miss(problem: &Problem, model: &Model) -> Option<String> {
+    let Geometry::Outline { outline, holes } = &problem.geometry else { return None };
+    let regions = problem.regions.iter().enumerate().filter_map(|(k, region)| match &region.extent {
+        Extent::Outline(ring) => Some((k, ring)),
+        Extent::Groups(_) => None,
+    });
+    let rings = holes.iter().chain([outline]).chain(regions.clone().map(|region| region.1));
+    let edges =
+        rings.flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1))).filter(|edge| edge.0.center.is_none());
+    regions.flat_map(|(k, ring)| ring.iter().map(move |edge| (k, Point::from(edge.start)))).find_map(|(k, at)| {
+        let mut gaps = edges.clone().map(|(a, b)| distance_to_segment(at, a.start.into(), b.start.into()));
+        let gap = gaps.find(|gap| (SNAP..5e-5).contains(&(gap / model.frame.size)))?;
+        Some(format!(
+            "regions[{k}].outline: its vertex {} misses another edge by {gap:.1e}, which can leave a sliver of the \
+             wrong material; give more digits, or let the region stick out of the body",
+            model.describe(at)
+        ))
+    })
+}
+
+/// What looks unintended in the regions.
+pub(super) fn regions(problem: &Problem, model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
+    let is_default = matches!(&problem.material, Some(Material::Conductor([k, ..])) if k.key().is_empty());
+    let bare = (0..mesh.cells().len()).find(|&cell| mesh.region(cell) == 0);
+    let forgotten = bare.filter(|_| is_default && !problem.regions.is_empty()).map(|cell| {
+        let place = model.describe(mesh.geometry(cell).center());
+        format!("material: it is not given, so outside the regions, as at {place}, the conductivity is 1")
+    });
+    near_miss(problem, model).into_iter().chain(forgotten)
+}
+
+/// Boundary entries that later ones displace: wholly, or in part where both are forces and may have been meant to add.
+/// `labels` holds each side with each entry that names it, in the order of the entries.
+pub(super) fn overlaps(model: &Model, labels: &[(Side, u32)], points: &[PointCondition]) -> Vec<String> {
+    let last: FxHashMap<Side, u32> = labels.iter().copied().collect();
+    // Two forces may have been meant to add, but one flux is the usual way to change another.
+    let is_force = |entry: u32| model.form().components() > 1 && model.conditions[entry as usize].has_load();
+    let doubt = |named: &[(Side, u32)]| {
+        let (k, mut holders) = (named[0].1, named.iter().map(|(side, _)| last[side]));
+        if holders.clone().all(|holder| holder != k) && points.iter().all(|point| point.condition != k as usize) {
+            return Some(format!(
+                "boundary[{k}] has no effect, for later entries cover all its edges; remove it, or put the sum of \
+                 the loads in one entry"
+            ));
+        }
+        let later = holders.find(|&holder| holder != k && is_force(k) && is_force(holder))?;
+        Some(format!(
+            "boundary[{later}] replaces the load of boundary[{k}] where they overlap; if both should act, give it \
+             their sum, and if not, shorten boundary[{k}]"
+        ))
+    };
+    labels.chunk_by(|a, b| a.1 == b.1).filter(|named| named[0].1 != NONE).filter_map(doubt).collect()
+}

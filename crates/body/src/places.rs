@@ -1,0 +1,219 @@
+//! Tying the places and regions of a problem to the sides and cells of its mesh.
+
+use super::{MeshSource, Meshed, doubts, drawn};
+use pufem_error::Result;
+use pufem_error::refuse;
+use pufem_input::{Extent, Group, Place, Problem};
+use pufem_mesh::{Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
+use pufem_model::{Model, PointCondition};
+use rustc_hash::FxHashSet;
+
+fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
+    // Abaqus names ignore case.
+    let exact = groups.iter().find(|group| group.name == name);
+    if let Some(group) = exact.or_else(|| groups.iter().find(|group| group.name.eq_ignore_ascii_case(name))) {
+        return Ok(group);
+    }
+    let names: Vec<&str> = groups.iter().map(|group| group.name.as_str()).collect();
+    if names.is_empty() {
+        refuse!(
+            "{key}: there is no edge or group \"{name}\", for the geometry names none; name it, or use a \"segment\""
+        );
+    }
+    let hint = pufem_input::nearest(name, names.iter().copied()).map(|near| format!(" (did you mean \"{near}\"?)"));
+    let more = if names.len() > 50 { ", ..." } else { "" };
+    let list = names[..names.len().min(50)].join(", ");
+    refuse!("{key}: there is no edge or group \"{name}\"{}; the names are: {list}{more}", hint.unwrap_or_default())
+}
+
+/// Gives the cells of a mesh that the user chose to their regions.
+pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<()> {
+    let Meshed { mesh, groups, warnings, source, .. } = meshed;
+    for (k, region) in problem.regions.iter().enumerate().filter(|_| *source != MeshSource::Triangulated) {
+        let mut cells: Vec<usize> = Vec::new();
+        match &region.extent {
+            Extent::Groups(names) => {
+                for name in names {
+                    let group = group(groups, name, &format!("regions[{k}].on"))?;
+                    if group.cells.is_empty() {
+                        refuse!("regions[{k}].on: the group \"{name}\" has no cells; name a surface or an element set");
+                    }
+                    cells.extend(group.cells.iter().map(|&cell| cell as usize));
+                }
+            }
+            Extent::Outline(outline) => {
+                let (ring, mut straddling) = (drawn::ring(outline), 0);
+                let inside = |point: Point| pufem_outline::contains(&ring, point.into());
+                for cell in 0..mesh.cells().len() {
+                    let shape = mesh.cells()[cell].shape();
+                    let mut reference = vec![shape.center()];
+                    reference.extend((0..shape.corners()).map(|i| shape.center().lerp(&shape.corner(i), 0.98)));
+                    let verdicts: Vec<bool> =
+                        mesh.geometry(cell).map(&reference).iter().map(|at| inside(at.0)).collect();
+                    cells.extend(verdicts[0].then_some(cell));
+                    straddling += usize::from(verdicts.contains(&!verdicts[0]));
+                }
+                if cells.is_empty() {
+                    refuse!("regions[{k}].outline: no cell has its centre inside it; move it, or use a finer mesh");
+                }
+                if straddling > 0 {
+                    warnings.push(format!(
+                        "regions[{k}].outline cuts through {straddling} cells, which take the material at their \
+                         centres; the error estimate does not cover that, so use a mesh that follows the region"
+                    ));
+                }
+            }
+        }
+        cells.into_iter().for_each(|cell| mesh.set_region(cell, k as u32 + 1));
+    }
+    Ok(())
+}
+
+fn nearest_vertex(mesh: &Mesh, point: Point, snap: f64) -> Option<Point> {
+    let vertices = mesh.cells().iter().flat_map(|cell| cell.vertices()).map(|&v| mesh.points()[v as usize]);
+    let near = vertices.filter(|vertex| (vertex - point).norm_squared() <= snap * snap);
+    near.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()))
+}
+
+/// The mesh with a vertex at each point of a condition, and wherever a segment ends within a boundary edge.
+fn with_named_vertices(problem: &Problem, model: &Model, mesh: Mesh) -> Mesh {
+    let snap = model.typed_distance();
+    let splits_edge = |point: &Point| {
+        let edges = || mesh.boundary().iter().map(|&side| mesh.segment(side));
+        edges().all(|[a, _]| (a - point).norm() > snap)
+            && edges().any(|[a, b]| distance_to_segment(*point, a, b) <= snap)
+    };
+    let mut missing: Vec<Point> = Vec::new();
+    for place in problem.boundary.iter().flat_map(|entry| &entry.on) {
+        match *place {
+            Place::Segment(ends) => missing.extend(ends.map(Point::from).into_iter().filter(splits_edge)),
+            Place::Point(point) if nearest_vertex(&mesh, point.into(), snap).is_none() => missing.push(point.into()),
+            _ => {}
+        }
+    }
+    if missing.is_empty() { mesh } else { mesh.with_vertices(&missing, snap) }
+}
+
+/// The boundary sides of a mesh, each with the edge that it was part of when the groups were made.
+struct Boundary<'a> {
+    mesh: &'a Mesh,
+    sides: Vec<(Side, [u32; 2])>,
+}
+
+impl Boundary<'_> {
+    fn select(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
+        self.sides.iter().filter(|(side, edge)| wanted(*side, *edge)).map(|entry| entry.0).collect()
+    }
+
+    fn on_segment(&self, model: &Model, [a, b]: [Point; 2], key: &str) -> Result<Vec<Side>> {
+        let near = |point: Point| distance_to_segment(point, a, b) <= model.typed_distance();
+        let middle = |side: Side| self.mesh.geometry(side.cell()).on_side(side.index(), 0.5).0;
+        // A tiny side just around a corner is near the segment too.
+        let runs_along = |[start, end]: [Point; 2]| (end - start).normalize().perp(&(b - a).normalize()).abs() < 0.1;
+        let lies_on = |ends: [Point; 2]| ends.into_iter().all(near) && runs_along(ends);
+        let sides = self.select(|side, _| lies_on(self.mesh.segment(side)) && near(middle(side)));
+        let mut cracks = model.cracks.iter().flat_map(|crack| crack.path.windows(2));
+        let on_crack = |pair: &[Point]| {
+            let ends = [pair[0], pair[1]];
+            let on_pair = |point: Point| distance_to_segment(point, ends[0], ends[1]) <= model.typed_distance();
+            ends.into_iter().all(near) || (on_pair(a) && on_pair(b))
+        };
+        if sides.is_empty() && !cracks.any(on_crack) {
+            let (from, to) = (model.describe(a), model.describe(b));
+            refuse!(
+                "{key}: no part of the boundary lies on the segment from {from} to {to}; put it along a straight edge"
+            );
+        }
+        Ok(sides)
+    }
+
+    /// The sides of a group, and those of its nodes that are vertices on none of them.
+    fn in_group(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<(Vec<Side>, Vec<Point>)> {
+        let name = &group.name;
+        if !group.edges.is_empty() {
+            let edges: FxHashSet<[u32; 2]> = group.edges.iter().map(|&edge| edge_key(edge)).collect();
+            let sides = self.select(|_, edge| edges.contains(&edge));
+            if sides.is_empty() {
+                refuse!("{key}: the group \"{name}\" lies inside the body; a condition needs edges on the boundary");
+            }
+            if sides.len() < edges.len() {
+                warnings.push(format!("{key}: the edges of \"{name}\" that are inside the body get no condition"));
+            }
+            return Ok((sides, Vec::new()));
+        }
+        let mut nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
+        let sides = self.select(|_, edge| edge.iter().all(|vertex| nodes.contains(vertex)));
+        sides.iter().flat_map(|&side| self.mesh.ends(side)).for_each(|vertex| _ = nodes.remove(&vertex));
+        let vertices = self.mesh.cells().iter().flat_map(|cell| cell.vertices()).filter(|vertex| nodes.remove(vertex));
+        let points: Vec<Point> = vertices.map(|&vertex| self.mesh.points()[vertex as usize]).collect();
+        if sides.is_empty() && points.is_empty() {
+            refuse!("{key}: the group \"{name}\" has no edges and no vertices; name a curve, a node set or a surface");
+        }
+        Ok((sides, points))
+    }
+}
+
+/// Labels each boundary side with the last entry that names it, and lists the single points in `model`.
+pub(super) fn label(
+    problem: &Problem,
+    model: &mut Model,
+    mut mesh: Mesh,
+    source: MeshSource,
+    groups: &[Group],
+    warnings: &mut Vec<String>,
+) -> Result<Mesh> {
+    let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !mesh.is_crack_face(side)).collect();
+    let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
+    // A cover is cut where segments end, and holds its points by springs.
+    let mut mesh = if source == MeshSource::Cover { mesh } else { with_named_vertices(problem, model, mesh) };
+    let original = |&side: &Side| match mesh.mark(side) {
+        Some(Mark::Boundary(k)) => Some((side, edges[k as usize])),
+        _ => None,
+    };
+    let boundary = Boundary { sides: mesh.boundary().iter().filter_map(original).collect(), mesh: &mesh };
+
+    let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
+    let (mut all_points, mut seen) = (Vec::new(), FxHashSet::default());
+    for (k, entry) in problem.boundary.iter().enumerate() {
+        let key = format!("boundary[{k}].on");
+        for place in &entry.on {
+            let (sides, mut points) = match place {
+                Place::All => (boundary.select(|_, _| true), Vec::new()),
+                Place::Name(name) => boundary.in_group(group(groups, name, &key)?, &key, warnings)?,
+                Place::Segment(ends) => (boundary.on_segment(model, ends.map(Point::from), &key)?, Vec::new()),
+                Place::Point(point) => {
+                    let vertex = nearest_vertex(&mesh, (*point).into(), model.typed_distance());
+                    (Vec::new(), vec![vertex.unwrap_or((*point).into())])
+                }
+            };
+            if !sides.is_empty()
+                && !points.is_empty()
+                && (model.conditions[k].needs_edge() || model.conditions[k].is_natural())
+            {
+                warnings.push(format!(
+                    "{key}: {} nodes of the set are on no boundary edge, and are left out",
+                    points.len()
+                ));
+                points.clear();
+            }
+            if model.conditions[k].needs_edge() && !points.is_empty() {
+                let cure = match place {
+                    Place::Name(name) => format!("check that the set \"{name}\" lists both ends of each edge"),
+                    _ => "at a point use \"value\", \"flux\" or \"traction\"".into(),
+                };
+                refuse!(
+                    "{key}: this condition needs an edge, but {} is a single point; {cure}",
+                    model.describe(points[0])
+                );
+            }
+            labels.extend(sides.into_iter().map(|side| (side, k as u32)));
+            let is_new = |point: &Point| seen.insert((point.map(f64::to_bits), k));
+            all_points.extend(points.into_iter().filter(is_new).map(|at| PointCondition { at, condition: k }));
+        }
+    }
+    warnings.extend(doubts::overlaps(model, &labels, &all_points));
+    model.points = all_points;
+    labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
+    Ok(mesh)
+}

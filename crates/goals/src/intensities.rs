@@ -1,0 +1,230 @@
+//! The intensities of corners, and K and T at crack tips.
+
+use crate::comparison::{Comparison, Indicators};
+use crate::energy::Apex;
+use crate::{Answer, Corner, Quantity, Report, Solves, TOLERANCE, Tip};
+use pufem_adapt::{Estimate, Goal, Marking, Step};
+use pufem_error::Result;
+use pufem_mesh::{Focus, Mark, Mesh, Point};
+use pufem_model::{Body, Model, wording};
+use pufem_singular::{SingularPoint, intensities, is_slit};
+use std::sync::Arc;
+
+/// Corners whose lowest exponent is below this are reported.
+const REPORTED_BELOW: f64 = 2.0;
+/// Exponents this near each other count as one.
+const SAME_EXPONENT: f64 = 1e-6;
+
+/// A point whose leading intensities the tolerance covers.
+struct Covered {
+    /// Its index among the singular points.
+    index: usize,
+    /// None if no cut-off function fits around it.
+    values: Option<Vec<f64>>,
+    /// Absolute at first, and relative once its group has been measured.
+    error: f64,
+    apex: Apex,
+    /// The subcells within its clearance.
+    near: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Intensities {
+    covered: Vec<Covered>,
+    indicators: Option<Arc<Indicators>>,
+}
+
+/// The tips, and the sharpest corners. Each group is measured against the largest intensity in it.
+fn covered_groups(model: &Model, points: &[SingularPoint]) -> [Vec<usize>; 2] {
+    let clear_of_bands = (0..points.len()).filter(|&k| !points[k].in_band);
+    let (tips, corners): (Vec<usize>, Vec<usize>) = clear_of_bands.partition(|&k| points[k].is_tip(model));
+    let sharpest = points.iter().map(SingularPoint::exponent).fold(1.0, f64::min);
+    let is_sharpest = |&k: &usize| points[k].is_singular() && points[k].exponent() <= sharpest + SAME_EXPONENT;
+    [tips, corners.into_iter().filter(is_sharpest).collect()]
+}
+
+/// The norm of the intensities that belong to a point's lowest exponent.
+fn leading_norm(point: &SingularPoint, intensities: impl Iterator<Item = f64>) -> f64 {
+    let modes = point.expansion.modes().iter().zip(intensities);
+    let leading = modes.filter(|(mode, _)| (mode.exponent.re - point.exponent()).abs() < SAME_EXPONENT);
+    leading.map(|(_, intensity)| intensity).fold(0.0, f64::hypot)
+}
+
+fn measure_group(solves: Solves, comparison: &Comparison, group: &[usize]) -> Result<Vec<Covered>> {
+    let (model, space) = (&solves.body.model, &*solves.discretization.space);
+    let (domain, fields) = (space.domain(), [&solves.fine.field, &comparison.coarse.field]);
+    let mut covered = Vec::new();
+    let mut largest = 0.0_f64;
+    let mut typical = 0.0_f64;
+    for &index in group {
+        let point = &solves.discretization.singular_points[index];
+        let (at, mut error, mut values) = (point.corner.at, f64::INFINITY, None);
+        if let Some([fine, coarse]) = intensities(model, space, point, &fields, solves.quadrature.tolerance)?.as_deref()
+        {
+            error = leading_norm(point, fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse));
+            if point.is_tip(model) {
+                // T, in the unit of K.
+                error = error.max((fine[2] - coarse[2]).abs() * point.clearance.sqrt());
+            }
+            largest = largest.max(leading_norm(point, fine.iter().copied()));
+            let mean = point.intensity_of_energy(model, solves.fine.energy) / model.frame.size;
+            typical = typical.max(mean * point.clearance.powf(1.0 - point.exponent()));
+            values = Some(fine.clone());
+        }
+        let mut near = domain.locator().near(at, at, point.clearance);
+        near.retain(|&subcell| domain.subcells().geometry(subcell).distance(at) < point.clearance);
+        covered.push(Covered { index, values, error, apex: Apex::new(model, point, domain), near });
+    }
+    // An intensity that cannot be told from zero, as by symmetry, is measured against the mean stress instead.
+    let worst = covered.iter().map(|own| own.error).filter(|error| error.is_finite()).fold(0.0, f64::max);
+    let scale = if largest <= 3.0 * worst + 1e-9 * typical { typical.max(largest) } else { largest };
+    for own in &mut covered {
+        own.error = (own.error / scale.max(f64::MIN_POSITIVE)).min(1.0) * comparison.safety;
+    }
+    Ok(covered)
+}
+
+impl Intensities {
+    pub fn new(solves: Solves, comparison: Option<&Comparison>) -> Result<Self> {
+        let Some(comparison) = comparison.filter(|comparison| comparison.scale.is_some()) else {
+            return Ok(Self::default());
+        };
+        let mut covered = Vec::new();
+        for group in covered_groups(&solves.body.model, &solves.discretization.singular_points) {
+            covered.extend(measure_group(solves, comparison, &group)?);
+        }
+        covered.sort_by_key(|own| own.index);
+        Ok(Self { covered, indicators: Some(comparison.indicators.clone()) })
+    }
+
+    fn known(&self, index: usize) -> Option<Vec<f64>> {
+        self.covered[self.covered.binary_search_by_key(&index, |own| own.index).ok()?].values.clone()
+    }
+}
+
+impl Goal for Intensities {
+    fn estimate(&self) -> Estimate {
+        let error = self.covered.iter().map(|own| own.error).fold(0.0, f64::max);
+        Estimate { target: TOLERANCE, error, ..Estimate::default() }
+    }
+
+    /// An intensity feels the error of the whole body, but most that near its point, however little energy that has.
+    fn mark(&self, tolerance: f64, marking: &mut Marking) {
+        let Some(indicators) = &self.indicators else { return };
+        indicators.mark_all(self.estimate().error / tolerance, marking);
+        self.covered.iter().for_each(|own| indicators.mark(own.near.iter().copied(), own.error / tolerance, marking));
+    }
+
+    /// The cells at the apex shrink if they are marked, or if two steps have not helped.
+    fn focus(&self, tolerance: f64, step: &Step) -> Vec<Focus> {
+        let is_due = |own: &&Covered| {
+            let is_suspect = own.apex.reduction(step) > step.gain || step.iteration >= 2;
+            own.error > tolerance && is_suspect && !step.spares_mesh && !own.apex.needs_grading(step)
+        };
+        self.covered.iter().filter(is_due).map(|own| own.apex.focus(own.error / tolerance, step)).collect()
+    }
+}
+
+impl Quantity for Intensities {
+    fn report(&self, body: &Body, answer: &Answer, report: &mut Report) -> Result<()> {
+        let (model, space, points) =
+            (&body.model, &*answer.discretization.space, &answer.discretization.singular_points);
+        let mesh = space.domain().subcells();
+        let mut order: Vec<usize> = (0..points.len()).filter(|&k| points[k].exponent() < REPORTED_BELOW).collect();
+        order.sort_by_key(|&k| place_in_input(model, mesh, &points[k]));
+        for index in order {
+            let point = &points[index];
+            let values = match self.known(index) {
+                Some(values) => Some(values),
+                None => intensities(model, space, point, &[&answer.solved.field], answer.quadrature.tolerance)?
+                    .and_then(|mut by_field| by_field.pop()),
+            };
+            if point.in_band && point.is_singular() {
+                report.warnings.push(wording::point_in_band(&model.frame, point.corner.at));
+            }
+            match (values, model.results().energy_release_rate.filter(|_| point.is_tip(model))) {
+                (Some(values), Some(release)) => {
+                    report.tips.push(tip(model, point, &values, release(&point.laws[0], [values[0], values[1]])));
+                }
+                (None, Some(_)) if !point.in_band => report.warnings.push(format!(
+                    "the mesh is too coarse around the tip at {} to give its K; refine it",
+                    model.describe(point.corner.at)
+                )),
+                (values, _) => report.corners.push(corner(model, mesh, point, values)),
+            }
+            report.warnings.extend(slit_warning(body, mesh, point));
+        }
+        report.warnings.extend(overlaps(model, &report.tips));
+        report.error_estimate = report.error_estimate.map(|error| error.max(pufem_singular::slight_kink_error(model)));
+        Ok(())
+    }
+}
+
+/// A warning for each tip whose K1 is negative beyond the noise of the others, and of its own T.
+fn overlaps(model: &Model, tips: &[Tip]) -> Vec<String> {
+    let largest = tips.iter().map(|tip| tip.k1.hypot(tip.k2)).fold(0.0, f64::max);
+    let is_closed = |tip: &&Tip| tip.k1 < -1e-3 * largest.max(1e-4 * tip.t_stress.abs() * model.frame.size.sqrt());
+    let warning = |tip: &Tip| {
+        let place = model.describe(Point::from(tip.at) - model.frame.origin);
+        format!("K1 is negative at {place}: the crack's faces overlap there, for contact is not modelled")
+    };
+    tips.iter().filter(is_closed).map(warning).collect()
+}
+
+/// Tips go by crack, the start of its path first. Other corners follow, the sharpest first.
+fn place_in_input(model: &Model, mesh: &Mesh, point: &SingularPoint) -> (u32, u32, i64) {
+    match mesh.mark(point.corner.fan[0]) {
+        Some(Mark::Crack { crack, segment }) if is_slit(&point.corner) => {
+            let [from, to] = model.crack_segment(crack, segment).map(|end| (end - point.corner.at).norm());
+            (crack, segment, i64::from(to < from))
+        }
+        _ => (u32::MAX, 0, (point.exponent() * 1e9).round() as i64),
+    }
+}
+
+fn slit_warning(Body { model, cuts, .. }: &Body, mesh: &Mesh, point: &SingularPoint) -> Option<String> {
+    let (at, clearance) = (point.corner.at, point.clearance);
+    if !is_slit(&point.corner) || !mesh.is_crack_face(point.corner.fan[0]) {
+        return None;
+    }
+    let place = model.describe(at);
+    if model.results().energy_release_rate.is_some() && !point.is_tip(model) {
+        return Some(format!(
+            "the crack tip at {place} touches another material or a held face, so it has no K1 and K2; it is listed \
+             under the corners"
+        ));
+    }
+    if point.cut_off.is_none() && !cuts.is_empty() {
+        return Some(wording::tip_unenriched(&model.frame, at));
+    }
+    let is_near = |vertex: &u32| (mesh.points()[*vertex as usize] - at).norm() < 300.0 * clearance;
+    (clearance < 1e-3 * model.frame.size && model.facets.iter().any(is_near)).then(|| {
+        format!(
+            "the crack tip at {place} is only {clearance:.1e} from another feature; if it should reach the boundary, \
+             extend its path"
+        )
+    })
+}
+
+fn corner(model: &Model, mesh: &Mesh, point: &SingularPoint, values: Option<Vec<f64>>) -> Corner {
+    let exponents: Vec<_> = point.reported_modes(model).iter().map(|&k| point.expansion.modes()[k].exponent).collect();
+    let resonance = point.first_resonance(model, mesh).map_or(f64::INFINITY, |n| n as f64);
+    // The first curvature term is one power above the first mode, and swamps the modes near it and above.
+    let swamped = if point.has_curvature_terms(model, mesh) { exponents[0].re.min(1.0) + 0.6 } else { f64::INFINITY };
+    let resonates = |k: usize| exponents[k].im == 0.0 && exponents[k].re.fract() == 0.0 && exponents[k].re >= resonance;
+    let intensity = |k: usize| (!resonates(k) && exponents[k].re < swamped).then_some(values.as_ref()?[k]);
+    Corner {
+        at: (point.corner.at + model.frame.origin).into(),
+        angle: point.corner.opening().to_degrees(),
+        exponents: exponents.iter().map(|exponent| exponent.re).collect(),
+        exponents_imag: exponents.iter().map(|exponent| exponent.im).collect(),
+        intensities: (0..exponents.len()).map(intensity).collect(),
+    }
+}
+
+fn tip(model: &Model, point: &SingularPoint, intensities: &[f64], g: f64) -> Tip {
+    let [k1, k2, t_stress] = [intensities[0], intensities[1], intensities[2]];
+    // The maximum of the hoop stress, by Erdogan and Sih, in a form that is safe at K2 = 0.
+    let kink = if k2 == 0.0 { 0.0 } else { -2.0 * (2.0 * k2).atan2(k1 + k1.hypot(8f64.sqrt() * k2)) };
+    Tip { at: (point.corner.at + model.frame.origin).into(), k1, k2, t_stress, g, kink_angle: kink.to_degrees() }
+}

@@ -1,0 +1,126 @@
+//! Linear elasticity in a plane, −div σ = f:
+//!
+//! ```text
+//!   a(u, v) = ∫ ε(v) : σ(u) dx dy,    ε = (∇u + ∇uᵀ) / 2,    σ = λ tr(ε) I + 2 μ ε.
+//! ```
+//!
+//! Strains are (εxx, εyy, 2 εxy, εzz), and stresses are (σxx, σyy, σxy, σzz).
+
+use super::{Form, Impossible, Moduli, Strain, Stress};
+use crate::{Derived, Law, Picture, Quantity, Results, Words, wording};
+use pufem_enrich::State;
+use pufem_input::Physics;
+use pufem_mesh::{Matrix, Point};
+use pufem_wedge::Medium;
+
+/// What vanishes across the plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plane {
+    /// σzz, as in a thin plate.
+    Stress,
+    /// εzz, as in a long body.
+    Strain,
+}
+
+/// An isotropic solid. A material's constants are Young's modulus and Poisson's ratio.
+#[derive(Clone, Copy, Debug)]
+pub struct Elasticity(pub Plane);
+
+impl Elasticity {
+    /// λ and μ. In plane stress λ is reduced, for εzz has been eliminated.
+    fn lame(&self, constants: &[f64]) -> (f64, f64) {
+        let (young, nu) = (constants[0], constants[1]);
+        let across = match self.0 {
+            Plane::Stress => 1.0 - nu,
+            Plane::Strain => 1.0 - 2.0 * nu,
+        };
+        (young * nu / ((1.0 + nu) * across), young / (2.0 * (1.0 + nu)))
+    }
+}
+
+impl Form for Elasticity {
+    fn components(&self) -> usize {
+        2
+    }
+
+    fn strain(&self, u: &State, _: Point) -> Strain {
+        let du = &u.gradient;
+        Strain::new(du.m11, du.m22, du.m12 + du.m21, 0.0)
+    }
+
+    #[rustfmt::skip]
+    fn moduli(&self, constants: &[f64]) -> Result<Moduli, Impossible> {
+        let (lambda, mu) = self.lame(constants);
+        let (physics, [zx, zz]) = match self.0 {
+            Plane::Stress => (Physics::PlaneStress, [0.0, 0.0]),
+            Plane::Strain => (Physics::PlaneStrain, [lambda, lambda + 2.0 * mu]),
+        };
+        Impossible::check(0, pufem_input::check_young(constants[0]))?;
+        Impossible::check(1, pufem_input::check_poisson(constants[1], physics))?;
+        Ok(Moduli::new(
+            lambda + 2.0 * mu, lambda,            0.0, zx,
+            lambda,            lambda + 2.0 * mu, 0.0, zx,
+            0.0,               0.0,               mu,  0.0,
+            zx,                zx,                0.0, zz,
+        ))
+    }
+
+    fn rigid_motions(&self) -> Vec<State> {
+        let rotation = State { value: Point::zeros(), gradient: Matrix::new(0.0, -1.0, 1.0, 0.0) };
+        vec![State::uniform(Point::x()), State::uniform(Point::y()), rotation]
+    }
+
+    fn medium(&self, constants: &[f64]) -> Medium {
+        let (lambda, mu) = self.lame(constants);
+        Medium::Solid { shear: mu, kolosov: (lambda + 3.0 * mu) / (lambda + mu) }
+    }
+
+    fn incompressibility(&self, moduli: &Moduli) -> Option<f64> {
+        Some(moduli.m12 / moduli.m33)
+    }
+
+    fn results(&self) -> &'static Results {
+        &RESULTS
+    }
+}
+
+fn von_mises(stress: &Stress) -> f64 {
+    let [xx, yy, xy, zz] = (*stress).into();
+    (((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) / 2.0 + 3.0 * xy * xy).sqrt()
+}
+
+/// Irwin's G = (K1² + K2²) / E', with E' = 4 μ (λ + μ) / (λ + 2 μ).
+fn energy_release_rate(law: &Law, [k1, k2]: [f64; 2]) -> f64 {
+    let (lambda, mu) = (law.moduli.m12, law.moduli.m33);
+    (k1 * k1 + k2 * k2) * (lambda + 2.0 * mu) / (4.0 * mu * (lambda + mu))
+}
+
+static RESULTS: Results = Results {
+    fields: &[
+        Quantity { name: "displacement", components: 2, of: |at, out| out.copy_from_slice(at.state.value.as_slice()) },
+        Quantity { name: "von_mises", components: 1, of: |at, out| out[0] = von_mises(&at.stress) },
+        // VTK's order for a symmetric tensor: xx, yy, zz, xy, yz, zx.
+        Quantity {
+            name: "stress",
+            components: 6,
+            of: |at, out| out.copy_from_slice(&[at.stress[0], at.stress[1], at.stress[3], at.stress[2], 0.0, 0.0]),
+        },
+    ],
+    derived: |at| Derived {
+        stress: Some(at.stress.xyz().into()),
+        von_mises: Some(von_mises(&at.stress)),
+        ..Derived::default()
+    },
+    picture: Picture { title: "Von Mises stress", label: "von Mises", of: |at| von_mises(&at.stress), is_stress: true },
+    // An intensity measures the stress.
+    intensity_squared_per_energy: |stiffness| stiffness,
+    energy_release_rate: Some(energy_release_rate),
+    words: Words {
+        stress: "stress",
+        probe_columns: &["ux", "uy", "stress xx", "stress yy", "stress xy", "von Mises"],
+        reactions: "Reactions: the force on the body",
+        reaction_columns: &["fx", "fy"],
+        joint_columns: &["opening", "sliding", "normal stress", "shear stress"],
+        imbalance: wording::net_force,
+    },
+};

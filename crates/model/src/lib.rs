@@ -1,0 +1,26 @@
+//! Internal to pufem: the problem as the numerics see it. Its items may change in any release.
+//!
+//! A [`Model`] is a [`Form`] with its materials, its source and its conditions, all given as [`Coefficient`]s. Nothing
+//! here reads a file. Each item carries the key that it came from, and [`wording`] turns what the numerics find into
+//! messages that name it.
+
+mod body;
+mod coefficient;
+mod condition;
+mod form;
+mod law;
+mod model;
+mod piecewise;
+mod results;
+mod settings;
+pub mod wording;
+
+pub use body::{Body, MeshSource};
+pub use coefficient::{Coefficient, Frame, SolvedField};
+pub use condition::{Condition, Direction, Dirichlet, Natural, Robin};
+pub use form::{Conduction, Elasticity, Form, Impossible, Moduli, Plane, Strain, Stress};
+pub use law::Law;
+pub use model::{Crack, Joint, Material, Model, PointCondition, RigidMotions};
+pub use piecewise::Piecewise;
+pub use results::{Derived, Picture, Quantity, Response, Results, Words};
+pub use settings::{Enrichment, Method, Settings};

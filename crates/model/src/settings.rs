@@ -1,0 +1,51 @@
+//! How a model is to be solved.
+
+use pufem_mesh::Family;
+
+/// The space before any enrichment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// Polynomials on a mesh that fits the body.
+    FiniteElements,
+    /// Polynomials on a cover that ignores the body.
+    Manifold,
+    /// The improved manifold method, with the radial function (d² + c)^q.
+    ImprovedManifold {
+        /// c and q.
+        radial: [f64; 2],
+        /// Whether a patch takes more rings of neighbours until they determine a quadratic.
+        grows: bool,
+    },
+}
+
+/// How far singular functions reach.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Enrichment {
+    /// The program chooses.
+    Auto,
+    /// There are none.
+    None,
+    /// At least this far from each singular point.
+    Radius(f64),
+}
+
+/// The method, and the accuracy wanted of it.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The space before any enrichment.
+    pub method: Method,
+    /// The polynomials on quadrilaterals.
+    pub family: Family,
+    /// The singular functions.
+    pub enrichment: Enrichment,
+    /// On a cover: the stiffness of springs that impose Dirichlet data, in place of Nitsche's method.
+    pub penalty: Option<f64>,
+    /// The degree of Dunavant's rule on each triangle, in place of an accurate rule.
+    pub rule_degree: Option<usize>,
+    /// The order of the one solve, or of the first; none if the program chooses.
+    pub order: Option<usize>,
+    /// The relative error to refine to; none for a single solve.
+    pub tolerance: Option<f64>,
+    /// The relative error that the user can expect: the tolerance, or what the order usually gives.
+    pub expected_accuracy: f64,
+}

@@ -1,0 +1,338 @@
+//! Intensities by the reciprocal-work integral, the same for corners and crack tips.
+//!
+//! Let v be the dual of a mode, s0 the terms of highest order of its sector's law, and q a cut-off function that falls
+//! from 1 at the apex to 0. Then the mode's intensity in u is
+//!
+//! ```text
+//!   integral of s0(v) : grad(q u) - m (e(q v) . s(u) - q f . v)
+//! + integral along the boundary of q (m s(u) n . v - s0(v) n . u),
+//! ```
+//!
+//! whatever q is. Here e and s are the form's strain and stress, and m is its measure over that at the apex. At the
+//! apex the terms of the data diverge, and are Hadamard finite parts along the rays. Those of the field converge once u
+//! is measured from its value there, which has no intensity; the stress of that value counts among the data.
+
+use crate::SingularPoint;
+use crate::duals::{Duals, Terms};
+use crate::ray::Ray;
+use pufem_assembly::{Field, Quadrature, Sampler};
+use pufem_enrich::{CutOff, Space, State};
+use pufem_error::Result;
+use pufem_mesh::{Matrix, Point, Side};
+use pufem_model::{Condition, Dirichlet, Law, Model, Natural};
+use pufem_quad::gauss_legendre;
+use pufem_wedge::{Face, Functions};
+use rayon::prelude::*;
+
+/// The points along a ray from the apex, for the first field and for any other. The difference shows their error.
+const RAY_POINTS: [usize; 2] = [14, 10];
+
+thread_local!(static SAMPLER: std::cell::RefCell<Sampler> = Default::default());
+
+/// The intensities of a point's reported modes in each field; none if no cut-off function fits around the apex.
+pub fn intensities(
+    model: &Model,
+    space: &Space,
+    point: &SingularPoint,
+    fields: &[&Field],
+    tolerance: f64,
+) -> Result<Option<Vec<Vec<f64>>>> {
+    if point.in_band || point.corner.fan.iter().any(|side| !space.layers(side.cell()).is_empty()) {
+        return Ok(None);
+    }
+    let own;
+    let cut_off = match &point.cut_off {
+        Some(cut_off) if cut_off.surrounds_apex() => &**cut_off,
+        _ => {
+            own = CutOff::new(space.domain().clone(), point.corner.clone(), point.radii);
+            &own
+        }
+    };
+    if !cut_off.surrounds_apex() {
+        return Ok(None);
+    }
+    let duals = point.expansion.duals(&point.reported_modes(model));
+    let rays = RAY_POINTS.map(|n| Ray::finite_part(&duals, n));
+    let graded = point.has_curvature_terms(model, space.domain().subcells()).then(|| Ray::graded(tolerance));
+    let (first, mut sampler) = (point.corner.fan[0], Sampler::default());
+    sampler.at(space, first.cell(), &[space.domain().subcells().cells()[first.cell()].shape().corner(first.index())]);
+    let level = |field: &Field| field.states(space, &sampler)[0].value;
+    let fields: Vec<(&Field, Point)> = fields.iter().map(|&field| (field, level(field))).collect();
+    let work = Work { model, space, cut_off, laws: &point.laws, duals, rays, graded, tolerance };
+    let terms = cut_off
+        .subcells()
+        .par_iter()
+        .with_max_len(1)
+        .map(|&subcell| SAMPLER.with_borrow_mut(|sampler| work.subcell(subcell, &fields, sampler)));
+    let mut sums = vec![vec![0.0; work.duals.len()]; fields.len()];
+    for terms in terms.collect::<Vec<_>>() {
+        sums.iter_mut().flatten().zip(terms?.iter().flatten()).for_each(|(sum, term)| *sum += term);
+    }
+    if point.is_tip(model) {
+        let correction = work.pressure_on_t_stress()?;
+        sums.iter_mut().for_each(|intensities| intensities[2] += correction);
+    }
+    Ok(Some(sums))
+}
+
+struct Work<'a> {
+    model: &'a Model,
+    space: &'a Space,
+    cut_off: &'a CutOff,
+    /// The law of each sector.
+    laws: &'a [Law],
+    duals: Functions,
+    rays: [Ray; 2],
+    /// Present where the field itself has terms at the apex.
+    graded: Option<Ray>,
+    tolerance: f64,
+}
+
+/// One sweep over a subcell or one of its sides.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    subcell: usize,
+    side: Option<Side>,
+    ray: Option<&'a Ray>,
+    /// Whether it takes the terms of the data, and those of the field.
+    data: bool,
+    field: bool,
+}
+
+impl Work<'_> {
+    /// A subcell's terms, by field and by mode. Each field comes with the level from which it is measured.
+    fn subcell(&self, subcell: usize, fields: &[(&Field, Point)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
+        let (mesh, apex) = (self.space.domain().subcells(), self.cut_off.corner().at);
+        let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
+        let own_law = &self.laws[self.cut_off.sector(subcell)];
+        let law = self.model.uniform_law(mesh.region(subcell)).filter(|law| !law.has_lower_order());
+        // Where q is 1 and the law is the duals' own, the field's terms cancel.
+        let field = !self.cut_off.is_full(subcell)
+            || !law.is_some_and(|law| law.is_like(own_law))
+            || !self.space.layers(subcell).is_empty();
+        let is_stressed_at_rest =
+            law.map_or(own_law.has_lower_order() || own_law.has_initial_stress(), Law::has_initial_stress);
+        let area = Pass { subcell, side: None, ray: None, data: self.model.has_source() || is_stressed_at_rest, field };
+        let sides =
+            mesh.sides_of(subcell).filter(|&side| !self.cut_off.vanishes_on(side) && self.has_terms(side, fields));
+        for pass in sides.map(|side| Pass { side: Some(side), data: true, field: true, ..area }).chain([area]) {
+            let touches_apex = match pass.side {
+                Some(side) => mesh.segment(side).contains(&apex),
+                None => mesh.geometry(subcell).corners().contains(&apex),
+            };
+            if !touches_apex {
+                self.sweep(pass, fields, sampler, &mut sums)?;
+                continue;
+            }
+            for (k, (field, sums)) in fields.chunks(1).zip(sums.chunks_mut(1)).enumerate() {
+                self.sweep(Pass { ray: Some(&self.rays[k.min(1)]), field: false, ..pass }, field, sampler, sums)?;
+            }
+            if let Some(graded) = &self.graded {
+                self.sweep(Pass { ray: Some(graded), data: false, ..pass }, fields, sampler, &mut sums)?;
+            }
+        }
+        Ok(sums)
+    }
+
+    fn sweep(
+        &self,
+        pass: Pass,
+        fields: &[(&Field, Point)],
+        sampler: &mut Sampler,
+        sums: &mut [Vec<f64>],
+    ) -> Result<()> {
+        if !pass.data && !pass.field {
+            return Ok(());
+        }
+        self.place_points(pass, sampler);
+        let mut duals = Duals::new(&self.duals, self.cut_off, pass.ray);
+        sampler.in_batches(|sampler, first| {
+            let mut states = vec![vec![State::default(); sampler.points.len()]; fields.len()];
+            if pass.field {
+                sampler.sample(self.space, pass.subcell);
+                for (states, (field, level)) in states.iter_mut().zip(fields) {
+                    *states = field.states(self.space, sampler);
+                    states.iter_mut().for_each(|state| state.value -= level);
+                }
+            }
+            let mut terms = Terms::new(&sampler.points, fields.len(), self.space.components());
+            let Some(side) = pass.side else {
+                self.area_terms(pass, sampler, fields, &states, &mut terms)?;
+                self.layer_terms(pass.subcell, sampler, fields, &mut terms);
+                duals.add_work(pass.subcell, &sampler.points, first, &terms, sums);
+                return Ok(());
+            };
+            // On an interface the terms are the jumps of the duals' values and fluxes.
+            let next = self.space.domain().subcells().across(side).map(Side::cell);
+            let forces = self.side_forces(pass, side, sampler, fields, &states)?;
+            for (of, sign) in [Some(pass.subcell), next].into_iter().flatten().zip([1.0, -1.0]) {
+                let (law, mut terms) = (&self.laws[self.cut_off.sector(of)], terms.clone());
+                for (field, forces) in forces.iter().enumerate() {
+                    for (i, ([traction, value], normal)) in forces.iter().zip(&sampler.points.normals).enumerate() {
+                        terms.add(field, i, traction * sign, law.principal_flux(&(value * normal.transpose())) * -sign);
+                    }
+                }
+                duals.add_work(of, &sampler.points, first, &terms, sums);
+            }
+            Ok(())
+        })
+    }
+
+    /// On the boundary a side has terms, unless it is on a face that is free or is held at the fields' level. Inside it
+    /// has them where the duals jump because an interface leaves their ray, and counts once, from its lower subcell.
+    fn has_terms(&self, side: Side, fields: &[(&Field, Point)]) -> bool {
+        let (mesh, cut_off) = (self.space.domain().subcells(), self.cut_off);
+        match mesh.across(side).map(Side::cell) {
+            Some(next) => {
+                side.cell() < next
+                    && cut_off.covers(next)
+                    && cut_off.sector(next) != cut_off.sector(side.cell())
+                    && !cut_off.bounds_sector(side)
+            }
+            None => {
+                let is_level = |Dirichlet { direction, value }: Dirichlet| {
+                    fields.iter().all(|(_, level)| value.constant() == Some(direction.dot(level)))
+                };
+                let has_data = |condition: &Condition| {
+                    condition.is_natural() || condition.is_roller() || !condition.constraints(Point::x()).all(is_level)
+                };
+                !self.is_own_face(side) || self.model.condition(mesh, side).is_some_and(has_data)
+            }
+        }
+    }
+
+    /// Whether a boundary side is on one of the corner's faces, with the condition that the duals meet there.
+    fn is_own_face(&self, side: Side) -> bool {
+        let kind = std::mem::discriminant::<Face>;
+        let actual = super::face(self.model, self.space.domain().subcells(), side);
+        self.cut_off.face_along(side).is_some_and(|face| kind(&face) == kind(&actual))
+    }
+
+    fn place_points(&self, Pass { subcell, side, ray, .. }: Pass, sampler: &mut Sampler) {
+        let mut requirements = self.space.requirements(subcell);
+        requirements.singular.retain(|other| ray.is_none() && other.at != self.cut_off.corner().at);
+        requirements.singular.push(self.cut_off.singularity(subcell, 1.0));
+        let quadrature =
+            Quadrature { radial: ray.map(|ray| ray.rule.clone()), ..Quadrature::for_model(self.model, self.tolerance) };
+        match side {
+            Some(side) => quadrature.side(self.space.domain(), side, &requirements, &mut sampler.points),
+            None => quadrature.subcell(self.space.domain(), subcell, &requirements, &mut sampler.points),
+        }
+    }
+
+    /// The term q s0(v) : grad(u) for the part of the gradient that lies in layers, and makes no stress in the bulk.
+    fn layer_terms(&self, subcell: usize, sampler: &Sampler, fields: &[(&Field, Point)], terms: &mut Terms) {
+        let law = &self.laws[self.cut_off.sector(subcell)];
+        for layer in self.space.layers(subcell) {
+            let weights = self.cut_off.weight(subcell).each(&sampler.points);
+            for (k, (field, _)) in fields.iter().enumerate() {
+                for (i, (u, (q, _))) in field.layer(self.space, sampler, layer).iter().zip(&weights).enumerate() {
+                    terms.add(k, i, Point::zeros(), law.principal_flux(&u.gradient) * *q);
+                }
+            }
+        }
+    }
+
+    fn area_terms(
+        &self,
+        pass: Pass,
+        sampler: &Sampler,
+        fields: &[(&Field, Point)],
+        states: &[Vec<State>],
+        terms: &mut Terms,
+    ) -> Result<()> {
+        let (domain, subcell, points) = (self.space.domain(), pass.subcell, &sampler.points);
+        let own_law = &self.laws[self.cut_off.sector(subcell)];
+        let laws = self.model.laws(domain, subcell, points)?;
+        let is_own = matches!(&*laws, [law] if law.is_like(own_law) && !law.has_lower_order());
+        let sources = if pass.data { self.model.sources(domain, subcell, points)? } else { Vec::new() };
+        for (i, (q, slope)) in self.cut_off.weight(subcell).each(points).into_iter().enumerate() {
+            let law = &laws[i.min(laws.len() - 1)];
+            let measure = law.measure / own_law.measure;
+            let source = sources.get(i).map_or(Point::zeros(), |source| source * (measure * q));
+            let is_stressed_at_rest = pass.data && (law.has_lower_order() || law.has_initial_stress());
+            for (k, (states, (_, level))) in states.iter().zip(fields).enumerate() {
+                let u = &states[i];
+                let mut by_gradient = own_law.principal_flux(&(u.value * slope.transpose()));
+                let mut stress = law.apply(u) * measure;
+                if !is_own {
+                    by_gradient += (own_law.principal_flux(&u.gradient) - stress.gradient) * q;
+                }
+                if is_stressed_at_rest {
+                    let at_rest = law.conjugate(&law.response(&State::uniform(*level)).stress) * measure;
+                    by_gradient -= at_rest.gradient * q;
+                    stress = stress + at_rest;
+                }
+                terms.add(k, i, source - stress.value * q - stress.gradient * slope, by_gradient);
+            }
+        }
+        Ok(())
+    }
+
+    /// By field and by point of a side, q m s(u) n and q u.
+    fn side_forces(
+        &self,
+        pass: Pass,
+        side: Side,
+        sampler: &Sampler,
+        fields: &[(&Field, Point)],
+        states: &[Vec<State>],
+    ) -> Result<Vec<Vec<[Point; 2]>>> {
+        let (domain, frame, subcell) = (self.space.domain(), &self.model.frame, side.cell());
+        let is_interface = domain.subcells().across(side).is_some();
+        let condition = if is_interface { None } else { self.model.condition(domain.subcells(), side) };
+        // On the corner's own faces the duals meet the same conditions, so only the data are left.
+        let is_own_face = !is_interface && self.is_own_face(side);
+        let laws = self.model.laws(domain, subcell, &sampler.points)?;
+        let data = f64::from(pass.data);
+        let mut forces = vec![Vec::new(); fields.len()];
+        for (i, (q, _)) in self.cut_off.weight(subcell).each(&sampler.points).into_iter().enumerate() {
+            let (at, normal) = (sampler.points.position(i), sampler.points.normals[i]);
+            let Natural { load, stiffness } =
+                condition.map_or(Ok(Natural::default()), |c| c.natural(frame, at, normal))?;
+            let constrained = condition.map_or(Matrix::zeros(), |condition| condition.constrained(normal));
+            let mut prescribed = Point::zeros();
+            for Dirichlet { direction, value } in condition.iter().flat_map(|condition| condition.constraints(normal)) {
+                prescribed += direction * value.limit(frame, at, -normal)?;
+            }
+            let law = &laws[i.min(laws.len() - 1)];
+            let measure = law.measure / self.laws[self.cut_off.sector(subcell)].measure;
+            for (((_, level), states), forces) in fields.iter().zip(states).zip(&mut forces) {
+                let u = states[i];
+                let mut traction = (load - stiffness * level) * data - stiffness * u.value;
+                let mut value = (prescribed - constrained * level) * data;
+                if !is_own_face {
+                    let computed =
+                        law.apply(&u).gradient * normal + law.traction(&State::uniform(*level), normal) * data;
+                    traction += if is_interface { computed } else { constrained * computed };
+                    value += u.value - constrained * u.value;
+                }
+                forces.push([traction * (q * measure), value * q]);
+            }
+        }
+        Ok(forces)
+    }
+
+    /// A pressure p on the faces adds the stress -p I. This is its T-stress, less what the integral makes of it.
+    fn pressure_on_t_stress(&self) -> Result<f64> {
+        let (corner, law) = (self.cut_off.corner(), &self.laws[0]);
+        let Some(condition) = self.model.condition(self.space.domain().subcells(), corner.fan[0]) else {
+            return Ok(0.0);
+        };
+        let direction = |angle: f64| Point::new((corner.wedge.start + angle).cos(), (corner.wedge.start + angle).sin());
+        let mut pressure = 0.0;
+        for (_, load) in condition.neumann.iter().filter(|(along, _)| *along == pufem_model::Direction::Inward) {
+            pressure += load.limit(&self.model.frame, corner.at, direction(0.0))?;
+        }
+        let strain = -pressure / law.principal_flux(&Matrix::identity()).m11;
+        let on_circle = |([t], weight): ([f64; 1], f64)| {
+            let normal = direction(t * corner.opening());
+            let dual = self.duals.at(0, normal.into(), t * corner.opening())[2];
+            let (value, gradient) = (Point::from(dual.value), Matrix::from(dual.gradient).transpose());
+            weight
+                * corner.opening()
+                * (-pressure * value - law.principal_flux(&gradient) * normal * strain).dot(&normal)
+        };
+        Ok(-pressure - gauss_legendre(32).iter().map(on_circle).sum::<f64>())
+    }
+}

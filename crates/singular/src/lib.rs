@@ -1,0 +1,16 @@
+//! Internal to pufem: singular points. Its items may change in any release.
+//!
+//! `detect` finds the corners, tips and junctions of a mesh, `clearance` measures the room that each has, and
+//! `intensity` extracts the coefficients of its modes from a field.
+
+mod clearance;
+mod detect;
+mod duals;
+mod intensity;
+mod point;
+mod ray;
+
+pub use clearance::Obstacles;
+pub use detect::{Detected, face, find, slight_kink_error};
+pub use intensity::intensities;
+pub use point::{SingularPoint, is_slit};
