@@ -21,7 +21,7 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
 }
 
 /// Writes to a temporary name beside `path`, then renames. Links are followed, and an existing file keeps its
-/// permissions. Devices and pipes, such as `/dev/stdout`, are written in place. The writer is buffered.
+/// permissions. Devices and pipes are written in place, and `-` is standard output. The writer is buffered.
 pub(crate) fn write_file(
     path: impl AsRef<Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -33,15 +33,18 @@ pub(crate) fn write_file(
         writer.flush()
     };
     let written = destination(path).and_then(|destination| match destination {
-        Destination::Stdout => fill(&mut io::stdout()),
+        // A reader that has gone, as `head` does, is no fault.
+        Destination::Stdout => match fill(&mut io::stdout()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written,
+        },
         Destination::Stream => fill(&mut File::options().append(true).open(path)?),
         Destination::File(target) => {
-            let mut temporary = temporary_beside(&target)?;
+            let temporary = filled_beside(&target, fill)?;
             if let Ok(existing) = target.metadata() {
                 // Some file systems have no permissions to set.
                 temporary.as_file().set_permissions(existing.permissions()).ok();
             }
-            fill(temporary.as_file_mut())?;
             temporary.persist(&target).map(drop).map_err(|failure| failure.error)
         }
     });
@@ -65,7 +68,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
     }
     let mut target = path.to_owned();
     for _ in 0..MAX_LINKS {
-        if target == Path::new("/dev/stdout") {
+        if target == Path::new("/dev/stdout") || path == Path::new("-") {
             return Ok(Destination::Stdout);
         }
         let is_descriptor = target.starts_with("/dev/fd") || target.starts_with("/proc/self/fd");
@@ -88,13 +91,49 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// A temporary file with its contents. It has no name until it is whole, so an interrupted program leaves nothing.
+#[cfg(target_os = "linux")]
+fn filled_beside(target: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<NamedTempFile> {
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+    use std::os::fd::AsRawFd;
+    let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+    // Some file systems have no nameless files, and naming one needs /proc.
+    let (Ok(nameless), true) = (open(folder_of(target), flags, Mode::from(0o666)), Path::new("/proc/self/fd").is_dir())
+    else {
+        return filled_under_a_name(target, fill);
+    };
+    let mut file = File::from(nameless);
+    fill(&mut file)?;
+    let descriptor = format!("/proc/self/fd/{}", file.as_raw_fd());
+    name_beside(target, |name| {
+        linkat(CWD, &descriptor, CWD, name, AtFlags::SYMLINK_FOLLOW)?;
+        file.try_clone()
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+use filled_under_a_name as filled_beside;
+
+fn filled_under_a_name(
+    target: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
+    let mut temporary = temporary_beside(target)?;
+    fill(temporary.as_file_mut())?;
+    Ok(temporary)
+}
+
 fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    // `create_new` gives ordinary permissions, where tempfile's own files are private.
+    name_beside(target, |name| File::create_new(name))
+}
+
+fn name_beside(target: &Path, create: impl FnMut(&Path) -> io::Result<File>) -> io::Result<NamedTempFile> {
     let folder = folder_of(target);
     if !folder.is_dir() {
         return Err(io::Error::other(format!("the folder {} does not exist; create it first", folder.display())));
     }
-    // `create_new` gives ordinary permissions, where tempfile's own files are private.
-    tempfile::Builder::new().prefix(".pufem-").suffix(".tmp").make_in(folder, |name| File::create_new(name))
+    tempfile::Builder::new().prefix(".pufem-").suffix(".tmp").make_in(folder, create)
 }
 
 #[cfg(test)]
@@ -116,6 +155,15 @@ mod tests {
             .unwrap_err();
         assert_eq!(fs::read_to_string(path("old")).unwrap(), "kept");
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_file_that_is_being_written_has_no_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let count = || fs::read_dir(&folder).unwrap().count();
+        write_file(folder.path().join("new"), |writer| write!(writer, "{}", count())).unwrap();
+        assert_eq!((fs::read_to_string(folder.path().join("new")).unwrap().as_str(), count()), ("0", 1));
     }
 
     #[cfg(unix)]
