@@ -17,3 +17,4 @@ pub use material::{check_conductivity, check_poisson, check_young};
 pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;
 pub use problem::{parse_problem, read_problem, schema};
+pub use text::caseless;

@@ -8,12 +8,17 @@ use std::io::Read;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
-/// The bytes of a file of at most `limit` bytes.
+/// The bytes of a file of at most `limit` bytes. The file `-` is standard input.
 pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let unreadable = |cause| Error::new(format!("cannot read the file: {cause}; check the path"));
     let read = || {
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
+        let (file, size): (Box<dyn Read>, u64) = if path == Path::new("-") {
+            (Box::new(std::io::stdin()), 0)
+        } else {
+            let file = File::open(path).map_err(unreadable)?;
+            let size = file.metadata().map_err(unreadable)?.len();
+            (Box::new(file), size)
+        };
         check_size(size, limit)?;
         let mut bytes = Vec::with_capacity(size as usize);
         // A pipe does not know its size.
@@ -56,9 +61,19 @@ fn utf8_or_legacy(line: &[u8]) -> Cow<'_, str> {
     str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
 }
 
-/// A name in the form in which names are compared: an accented letter has two spellings that look alike.
+/// A name in the form in which names are compared and shown. An accented letter has two spellings that look alike, and
+/// control characters are spelt out, so that none reaches a terminal or an XML file.
 pub fn canonical_name(name: &str) -> String {
-    name.nfc().collect()
+    let mut canonical = String::new();
+    for c in name.nfc() {
+        if c.is_control() { canonical.extend(c.escape_default()) } else { canonical.push(c) }
+    }
+    canonical
+}
+
+/// A canonical name without its letter case. Going through capitals makes "ß" and "SS" the same.
+pub fn caseless(name: &str) -> String {
+    name.to_uppercase().to_lowercase()
 }
 
 /// Text without byte-order marks and end-of-file padding, in which every line ends in LF or CRLF.

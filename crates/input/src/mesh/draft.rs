@@ -17,10 +17,12 @@ pub struct Draft {
     pub groups: Vec<Group>,
     pub axisymmetric: bool,
     pub included: Vec<PathBuf>,
+    pub warnings: Vec<String>,
 }
 
 impl Draft {
-    pub fn finish(self) -> Result<MeshFile> {
+    /// `name` is the file's, for warnings.
+    pub fn finish(self, name: &str) -> Result<MeshFile> {
         if self.cells.is_empty() {
             return Err(Error::new(
                 "the mesh has no triangles or quadrilaterals; check that the file is whole, and in Gmsh mesh in 2D \
@@ -37,8 +39,50 @@ impl Draft {
         }
         cells.iter_mut().flat_map(|cell| &mut cell.nodes).for_each(|node| *node = node_index[*node as usize]);
         let groups = merge(self.groups, &cell_index, &node_index);
-        Ok(MeshFile { nodes: flatten(nodes)?, cells, groups, axisymmetric: self.axisymmetric })
+        let nodes = flatten(nodes)?;
+        let mut mesh = MeshFile { nodes, cells, groups, axisymmetric: self.axisymmetric, warnings: self.warnings };
+        split_concave(&mut mesh, name);
+        Ok(mesh)
     }
+}
+
+/// The corner at which a straight quadrilateral is concave, by more than a mesher's rounding.
+fn reflex_corner(cell: &FileCell, nodes: &[[f64; 2]]) -> Option<usize> {
+    if cell.kind != CellKind::new(4, 1, true) {
+        return None;
+    }
+    let turns = [0, 1, 2, 3].map(|corner| {
+        let [a, b, c] = [3, 0, 1].map(|shift| nodes[cell.nodes[(corner + shift) % 4] as usize]);
+        (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])
+    });
+    let area = turns[0] + turns[2];
+    let others_convex = |corner: usize| (1..4).all(|shift| turns[(corner + shift) % 4] / area > 0.0);
+    (0..4).find(|&corner| turns[corner] / area < -5e-7 && others_convex(corner))
+}
+
+/// Splits each concave quadrilateral, whose map would fold over, into two triangles.
+fn split_concave(mesh: &mut MeshFile, name: &str) {
+    let mut halves = BTreeMap::new();
+    for index in 0..mesh.cells.len() {
+        let Some(corner) = reflex_corner(&mesh.cells[index], &mesh.nodes) else { continue };
+        let cell = &mesh.cells[index];
+        let [first, second] = [corner, corner + 2].map(|start| {
+            let nodes = (0..3).map(|k| cell.nodes[(start + k) % 4]).collect();
+            FileCell { tag: cell.tag, kind: CellKind::new(3, 1, true), nodes }
+        });
+        halves.insert(index as u32, mesh.cells.len() as u32);
+        mesh.cells[index] = first;
+        mesh.cells.push(second);
+    }
+    let Some(&first) = halves.keys().next() else { return };
+    for group in &mut mesh.groups {
+        let added: Vec<u32> = group.cells.iter().filter_map(|cell| halves.get(cell).copied()).collect();
+        group.cells.extend(added);
+    }
+    let (count, tag) = (halves.len(), mesh.cells[first as usize].tag);
+    mesh.warnings.push(format!(
+        "{name}: concave quadrilaterals are split into triangles: {count}, the first being element {tag}"
+    ));
 }
 
 /// Each cell once, and the new index of each old one.

@@ -1,4 +1,4 @@
-//! Mesh files: Gmsh 2.2 and 4.1, and Abaqus.
+//! Mesh files: Gmsh and Abaqus.
 
 mod abaqus;
 mod budget;
@@ -26,6 +26,8 @@ pub struct MeshFile {
     pub groups: Vec<Group>,
     /// Whether the file's element types mean a body of revolution.
     pub axisymmetric: bool,
+    /// What was changed or passed over.
+    pub warnings: Vec<String>,
 }
 
 /// A cell as the file gives it: clockwise or anticlockwise.
@@ -75,24 +77,22 @@ pub fn parse_mesh(bytes: &[u8], name: &str) -> Result<MeshFile> {
 }
 
 fn parse(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<MeshFile> {
-    draft(bytes, name, folder).and_then(Draft::finish).map_err(|error| error.in_file(name))
+    draft(bytes, name, folder).and_then(|draft| draft.finish(name)).map_err(|error| error.in_file(name))
 }
 
 fn draft(bytes: &[u8], name: &str, folder: Option<&Path>) -> Result<Draft> {
     text::check_size(bytes.len() as u64, MESH_BYTES)?;
     if gmsh::is_binary(bytes) {
-        return gmsh::read(bytes);
+        return gmsh::read(bytes, name);
     }
     let decoded = text::decode(bytes);
     let text = text::tidy(&decoded);
     // "$" before anything but a section's name opens a comment of Nastran.
     let mut lines = text.lines().map(|line| line.trim_start().as_bytes());
     match lines.find(|line| matches!(line, [b'$', b'A'..=b'Z' | b'a'..=b'z', ..] | [b'*', ..])) {
-        Some([b'$', ..]) => gmsh::read(text.as_bytes()),
+        Some([b'$', ..]) => gmsh::read(text.as_bytes(), name),
         Some(_) => abaqus::read(&text, name, folder),
         None if text.trim().is_empty() => Err(Error::new("the file is empty; export the mesh again")),
-        None => {
-            Err(Error::new("this is neither a Gmsh nor an Abaqus mesh; save the mesh as .msh (2.2 or 4.1) or .inp"))
-        }
+        None => Err(Error::new("this is neither a Gmsh nor an Abaqus mesh; save the mesh as .msh or .inp")),
     }
 }

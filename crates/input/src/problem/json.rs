@@ -24,9 +24,46 @@ pub fn parse(text: &str) -> Result<Value<'_>> {
     parsed.value.ok_or_else(|| Error::new("the file is empty; start from one that `pufem example` prints"))
 }
 
+const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
+
+/// The offset of the first text in quotes that starts before `end`, and has a curly quote where it should have ended.
+///
+/// The parser reads on to the next straight quote, and so meets the fault only later.
+fn curly_closed(text: &str, end: usize) -> Option<usize> {
+    let mut at = 0;
+    while let Some(found) = text[at..].find(['"', '/']).map(|found| at + found).filter(|&found| found <= end) {
+        let rest = &text[found + 1..];
+        let length = if text[found..].starts_with('"') {
+            let mut escaped = false;
+            let closes = |c: char| {
+                let is_plain = !escaped;
+                escaped = is_plain && c == '\\';
+                is_plain && c == '"'
+            };
+            let length = rest.find(closes).unwrap_or(rest.len());
+            let ends_value = |after: &str| after.trim_start().starts_with([',', ':', ']', '}']);
+            let is_closed = rest.get(length + 1..).is_some_and(ends_value) && !rest[..length].contains('\n');
+            if !is_closed && rest[..length].split(CURLY_QUOTES).skip(1).any(ends_value) {
+                return Some(found);
+            }
+            length + 1
+        } else {
+            rest.find(if rest.starts_with('*') { "*/" } else { "\n" })? + 2 * usize::from(rest.starts_with('*'))
+        };
+        at = (found + 1 + length).min(text.len());
+    }
+    None
+}
+
 /// A syntax error, with the likeliest cure.
 fn explain(text: &str, error: &ParseError) -> Error {
     use ParseErrorKind::*;
+    if let Some(start) = curly_closed(text, error.range().start) {
+        let near = quote(text[start + 1..].lines().next().unwrap_or_default());
+        let message =
+            format!("a curly quote does not close the text {near}; replace the curly quotes by straight ones");
+        return Error::new(message).at_line(line_at(text.as_bytes(), start));
+    }
     let (before, after) = text.split_at(text.floor_char_boundary(error.range().start));
     let is_digit = |c: char| c.is_ascii_digit();
     let after_decimal_comma =
@@ -40,7 +77,7 @@ fn explain(text: &str, error: &ParseError) -> Error {
         (_, Some('0'..='9')) if after_decimal_comma => "a decimal comma is ambiguous; write numbers like 1234.5",
         (_, Some('0'..='9')) if before.ends_with('0') => "write numbers without leading zeros",
         (_, Some('−' | '–')) => "replace the dash by a plain \"-\"",
-        (_, Some('“' | '”' | '„' | '‘' | '’')) => "replace the curly quotes by straight ones",
+        (_, Some(first)) if CURLY_QUOTES.contains(&first) => "replace the curly quotes by straight ones",
         (_, Some('`')) => "remove the Markdown fence around the text",
         _ if ["NaN", "Inf", "-Inf"].iter().any(|word| after.starts_with(word)) => "give a finite number",
         (_, Some('#')) => "start comments with //",

@@ -57,6 +57,9 @@ impl<T: 'static> Kind<T> {
     pub fn key(&self, name: &'static str, description: &str) -> Key {
         let mut schema = self.schema.clone();
         schema["description"] = description.into();
+        if self.default.is_some() {
+            allow_null(&mut schema);
+        }
         Key { name, schema, required: self.default.is_none() }
     }
 
@@ -135,6 +138,17 @@ impl<T: 'static> Kind<T> {
     }
 }
 
+/// An optional key may be `null`, which counts as absent.
+fn allow_null(schema: &mut Value) {
+    for (keyword, null) in [("type", json!("null")), ("enum", Value::Null), ("anyOf", json!({"type": "null"}))] {
+        match schema.get_mut(keyword) {
+            Some(Value::Array(choices)) if !choices.contains(&null) => choices.push(null),
+            Some(only @ Value::String(_)) => *only = json!([only, null]),
+            _ => {}
+        }
+    }
+}
+
 fn found(node: &Node) -> String {
     match node.value {
         Json::StringLit(_) => quote(node.text()),
@@ -180,7 +194,10 @@ pub fn whole(least: usize, most: usize) -> Kind<usize> {
     let fits =
         move |value: f64| (value - value.round()).abs() < 1e-9 && (least as f64..=most as f64).contains(&value.round());
     let kind = number_that(format!("a whole number from {least} to {most}"), fits);
-    kind.map(|value| value.round() as usize).with("minimum", least).with("maximum", most)
+    kind.map(|value| value.round() as usize)
+        .with("type", json!(["integer", "string"]))
+        .with("minimum", least)
+        .with("maximum", most)
 }
 
 /// A name. Groups of a mesh may be known by a number alone.

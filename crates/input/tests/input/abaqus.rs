@@ -72,6 +72,59 @@ fn instances_are_placed_and_their_sets_resolved() {
     }
 }
 
+/// Two unit squares side by side.
+const STRIP: &str = "*Node\n1, 0., 0.\n2, 1., 0.\n3, 2., 0.\n4, 0., 1.\n5, 1., 1.\n6, 2., 1.
+*Element, type=CPS4, elset=both\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n";
+
+#[test]
+fn other_spellings_give_the_same_mesh() {
+    let whole = parse_mesh(PAIR.as_bytes(), "a.inp").unwrap();
+    let cuts =
+        [("*Element, type", "*Elem, ty"), ("*Surface, name", "*surf, n"), ("*End Part", "*END P"), ("generate", "g")];
+    let short = cuts.iter().fold(PAIR.to_string(), |text, (from, to)| edit(&text, from, to));
+    assert_eq!(parse_mesh(short.as_bytes(), "a.inp").unwrap(), whole);
+    for node in [
+        "6, 2., 1.\n6, 2., 1.",
+        "6, 2., 1., , 0.",
+        "*System\n2., 0., 0.\n*Node\n6, 0., 1.",
+        "*System\n1., 1., 0., 1., 5., 3.\n*Node\n6, 0., -1.",
+        "*System\n1., 1., 0., 1., 5., 0.\n3., 2., 0.\n*Node\n6, 0., 1.",
+        "*System\n2., 0., 0.\n*Node, system=C\n6, 1., 90.",
+        "*System\n9., 9., 0.\n*System\n*Node\n6, 2., 1.",
+    ] {
+        let mesh = parse_mesh(edit(STRIP, "6, 2., 1.", node).as_bytes(), "a.inp").unwrap();
+        assert_eq!(mesh, parse_mesh(STRIP.as_bytes(), "a.inp").unwrap(), "{node}");
+    }
+}
+
+#[test]
+fn surfaces_are_combined() {
+    let surfaces = "*Surface, name=a\nboth, S1\n*Surface, name=b\n2, S1\n2, S2
+*Surface, name=either, combine=union\na, b\n*Surface, name=shared, combine=intersection\na, b
+*Surface, name=rest, combine=difference\neither, shared\n";
+    let mesh = parse_mesh((STRIP.to_string() + surfaces).as_bytes(), "a.inp").unwrap();
+    assert_eq!(group(&mesh, "either").edges, [[0, 1], [1, 2], [2, 5]]);
+    assert_eq!(group(&mesh, "shared").edges, [[1, 2]]);
+    assert_eq!(group(&mesh, "rest").edges, [[0, 1], [2, 5]]);
+}
+
+#[test]
+fn what_is_changed_or_passed_over_is_said() {
+    let cases = [
+        ("*Tie, name=t\na, b", "a.inp:11: *tie is passed over"),
+        ("*Element, type=D\n3, 1, 2, 3", "type \"D\""),
+        ("*Surface, name=s, crop\nboth", "surface \"s\""),
+        ("*Nset, nset=n, genarate\n1, 6, 1", "\"genarate\" of *nset"),
+    ];
+    for (lines, expected) in cases {
+        let warnings = parse_mesh((STRIP.to_string() + lines).as_bytes(), "a.inp").unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(expected), "{warnings:?}");
+    }
+    let dented = parse_mesh(edit(STRIP, "4, 0., 1.", "4, 0.6, 0.4").as_bytes(), "a.inp").unwrap();
+    assert!(dented.cells.len() == 3 && (area(&dented, "both") - 1.4).abs() < 1e-15);
+    assert!(dented.warnings[0].contains("concave"));
+}
+
 #[test]
 fn the_sample_bracket_has_its_groups() {
     let mesh = parse_mesh(&sample("meshes/bracket.inp"), "bracket.inp").unwrap();
@@ -93,6 +146,9 @@ fn included_files_go_on_where_they_are_named() {
     write("data/nodes.inp", b"2, 1, 0\n** caf\xe9\n3, 0, 1\n*Nset, nset=\xc3\xa4\n1");
     let mesh = read().unwrap();
     assert_eq!((mesh.nodes.len(), &*mesh.groups[0].name), (3, "ä"));
+    write("set.inp", b"1, 3");
+    write("data/nodes.inp", b"2, 1, 0\n3, 0, 1\n*Nset, nset=ends, inp=set.inp");
+    assert_eq!(read().unwrap().groups[0].nodes, [0, 2]);
     write("data/nodes.inp", b"2, 1, 0");
     assert_refused(read(), "cells.inp:1: element 1 uses node 3");
     write("data/nodes.inp", b"*Include, input=nodes.inp");
@@ -117,6 +173,8 @@ fn faults_are_named_with_their_line() {
         ("10., 1., 5., 90.", "10., 1., 0., 90.", "no placement"),
         ("*End Assembly", "", "truncated"),
         ("*End Part", "*Ngen", "not supported"),
+        ("*Element, type=DC2D4", "*Elment, type=DC2D4", "did you mean *element?"),
+        ("*Element, type=DC2D4", "*El, type=DC2D4", "could be element or elset"),
         ("*End Part", &doubling, "expand to over"),
     ];
     for (from, to, expected) in cases {

@@ -70,6 +70,39 @@ fn big_endian_files_with_short_tags_are_read() {
 }
 
 #[test]
+fn older_formats_give_the_same_mesh() {
+    let nodes = "3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n";
+    let first = format!("$NOD\n{nodes}$ENDNOD\n$ELM\n2\n1 1 7 1 2 1 2\n2 2 7 1 3 1 2 3\n$ENDELM\n");
+    let mesh = parse_mesh(first.as_bytes(), "a.msh").unwrap();
+    let groups: Vec<_> = mesh.groups.iter().map(|group| (&*group.name, group.cells.len(), group.edges.len())).collect();
+    assert_eq!(groups, [("7", 1, 1), ("curve 7", 0, 1), ("surface 7", 1, 0)]);
+
+    let fourth = "$MeshFormat\n4 0 8\n$EndMeshFormat\n$Entities\n1 1 1 0\n4 0 0 0 0 0 0 0\n5 0 0 0 1 0 0 1 7 0
+6 0 0 0 1 1 0 1 7 0\n$EndEntities\n$Nodes\n1 3\n6 2 0 3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes
+$Elements\n2 2\n5 1 1 1\n1 1 2\n6 2 2 1\n2 1 2 3\n$EndElements\n";
+    assert_eq!(parse_mesh(fourth.as_bytes(), "a.msh").unwrap(), mesh);
+
+    let ints = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>();
+    let node = |tag: i32, at: [f64; 3]| [ints(&[tag]), at.map(f64::to_le_bytes).concat()].concat();
+    // A count has eight bytes, and is written here as two numbers.
+    #[rustfmt::skip]
+    let binary: [&[u8]; 10] = [
+        b"$MeshFormat\n4 1 8\n", &ints(&[1]), b"\n$EndMeshFormat\n$Nodes\n", &ints(&[1, 0, 3, 0, 6, 2, 0, 3, 0]),
+        &node(1, [0.0; 3]), &node(2, [1.0, 0.0, 0.0]), &node(3, [0.0, 1.0, 0.0]), b"\n$EndNodes\n$Elements\n",
+        &ints(&[1, 0, 1, 0, 6, 2, 2, 1, 0, 2, 1, 2, 3]), b"\n$EndElements\n",
+    ];
+    assert_eq!(parse_mesh(&binary.concat(), "a.msh").unwrap().cells, mesh.cells);
+
+    let second = format!(
+        "$MeshFormat\n2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n7 \"1 \x1b[31m\"\n$EndPhysicalNames\n$Nodes\n{nodes}$EndNodes
+$Elements\n1\n2 2 2 7 1 1 2 3\n$EndElements\n$Periodic\n1\n1 2 3\n0\n$EndPeriodic\n"
+    );
+    let mesh = parse_mesh(second.as_bytes(), "a.msh").unwrap();
+    assert_eq!(area(&mesh, "1 \\u{1b}[31m"), 0.5);
+    assert!(mesh.warnings[0].contains("$Periodic"));
+}
+
+#[test]
 fn the_sample_meshes_have_their_groups() {
     let plate = parse_mesh(&sample("meshes/plate_with_hole.msh"), "plate").unwrap();
     assert!(plate.cells.iter().all(|cell| cell.kind == CellKind { corners: 3, order: 2, complete: true }));
@@ -95,7 +128,7 @@ fn faults_are_named_with_their_line() {
         ("$Nodes\n5", "$Nodes\n6", "holds less than its count"),
         ("3 15 2 6 1 4", "3 15 2 6 1 5", "element 3 uses node 5"),
         ("3 15 2 6 1 4", "3 4 2 6 1 4 30 2 1", "3D mesh"),
-        ("2.2", "4", "format 4 is not supported"),
+        ("2.2", "3", "format 3 is not supported"),
     ];
     for (from, to, expected) in cases {
         assert_refused(parse_mesh(edit(SQUARE, from, to).as_bytes(), "a.msh"), expected);

@@ -186,3 +186,12 @@ fn materials_are_checked_at_any_scale() {
     }
     assert!(check_young(f64::NAN).is_err() && check_poisson(-1.0, Physics::PlaneStress).is_err());
 }
+
+#[test]
+fn a_curly_closing_quote_is_found_on_its_line() {
+    for (from, to) in [("plane_stress\"", "plane_stress”"), ("physics\"", "physics”")] {
+        assert_refused(problem(&edit(PLATE, from, to)), "line 4: a curly quote");
+    }
+    let quoting = edit(PLATE, "\"version\": 1,", "// “a”, \"b”,\n\"version\": 1");
+    assert_refused(problem(&quoting), "separate entries by commas");
+}

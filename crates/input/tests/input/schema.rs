@@ -49,3 +49,13 @@ fn the_schema_and_the_reader_agree_on_every_object() {
         assert_eq!(objects, text.matches('{').count() - text.matches("\"parameters\"").count());
     }
 }
+
+#[test]
+fn optional_keys_may_be_null_and_whole_numbers_are_integers() {
+    let schema = pufem_input::schema();
+    let settings = &schema["properties"]["discretization"]["properties"];
+    assert_eq!(settings["order"]["type"], json!(["integer", "string", "null"]));
+    assert!(settings["method"]["enum"].as_array().unwrap().contains(&Value::Null));
+    assert!(settings["enrichment"]["anyOf"].as_array().unwrap().contains(&json!({"type": "null"})));
+    assert_eq!(schema["properties"]["physics"]["type"], "string");
+}

@@ -1,6 +1,6 @@
 //! Places the instances side by side in one mesh, and turns sets into groups.
 
-use super::deck::{Span, Take, Unit};
+use super::deck::{Operation, Set, Span, Take, Unit};
 use crate::error::{Error, Result, quote};
 use crate::mesh::budget::Budget;
 use crate::mesh::draft::Draft;
@@ -55,8 +55,7 @@ pub fn assemble(units: &[Unit], budget: &mut Budget) -> Result<Draft> {
         }
         for ((_, key), set) in &instance.unit.sets {
             let (name, owner) = claims[key.as_str()];
-            let mut group = Group { name: name.into(), ..Group::default() };
-            set.spans.iter().try_for_each(|span| members.add(span, index, &mut group, budget))?;
+            let group = Group { name: name.into(), ..members.of(set, index, budget)? };
             let bare = owner.is_some_and(|owner| units[owner].part == instance.unit.part);
             if index != top && (several || !bare) {
                 budget.spend(instance.unit.name.len() as u64)?;
@@ -93,7 +92,36 @@ struct Members<'a> {
     face_uses: OnceCell<HashMap<[u32; 2], u32>>,
 }
 
+/// Keeps the items that are in `others`, or those that are not.
+fn sift<T: Ord>(items: &mut Vec<T>, mut others: Vec<T>, shared: bool) {
+    others.sort_unstable();
+    items.retain(|item| others.binary_search(item).is_ok() == shared);
+}
+
 impl Members<'_> {
+    /// The members of a set that belongs to the instance `holder`.
+    fn of(&self, set: &Set, holder: usize, budget: &mut Budget) -> Result<Group> {
+        let mut group = Group { name: set.name.to_string(), ..Group::default() };
+        set.spans.iter().try_for_each(|span| self.add(span, holder, &mut group, budget))?;
+        let Some(combination) = &set.combination else { return Ok(group) };
+        for (k, (owner, operand)) in combination.operands.iter().enumerate() {
+            let other = self.of(operand, owner.unwrap_or(holder), budget)?;
+            budget
+                .spend((4 + operand.spans.len() + group.cells.len() + group.edges.len() + group.nodes.len()) as u64)?;
+            if k == 0 || combination.operation == Operation::Union {
+                group.cells.extend(other.cells);
+                group.edges.extend(other.edges);
+                group.nodes.extend(other.nodes);
+            } else {
+                let shared = combination.operation == Operation::Intersection;
+                sift(&mut group.cells, other.cells, shared);
+                sift(&mut group.edges, other.edges, shared);
+                sift(&mut group.nodes, other.nodes, shared);
+            }
+        }
+        Ok(group)
+    }
+
     /// Adds what a span stands for. Like Abaqus, this passes over labels that are not defined.
     fn add(&self, span: &Span, holder: usize, group: &mut Group, budget: &mut Budget) -> Result<()> {
         let instance = &self.instances[span.owner.unwrap_or(holder)];

@@ -1,6 +1,7 @@
 //! What an Abaqus file defines: parts, their instances, and sets that refer to them by label.
 
 use super::syntax::unquote;
+use super::system::sin_cos;
 use crate::error::{Error, Result, quote, suggest};
 use crate::mesh::kind::Shape;
 use crate::mesh::tags::Tags;
@@ -44,6 +45,24 @@ pub enum SetKind {
 pub struct Set {
     pub name: Rc<str>,
     pub spans: Vec<Span>,
+    /// For a surface that is made from others.
+    pub combination: Option<Rc<Combination>>,
+}
+
+/// Surfaces that are combined, each with the instance that it belongs to.
+pub struct Combination {
+    pub operation: Operation,
+    pub operands: Vec<(Option<usize>, Set)>,
+    /// How deeply combinations nest in it.
+    pub depth: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operation {
+    Union,
+    Intersection,
+    /// What only the first holds.
+    Difference,
 }
 
 /// The labels `first`, `first + step`, ... up to `last`.
@@ -76,12 +95,25 @@ impl Span {
 }
 
 impl Unit {
-    pub fn set(&mut self, kind: SetKind, name: &str) -> &mut Vec<Span> {
-        &mut self
-            .sets
-            .entry((kind, name.to_lowercase()))
-            .or_insert_with(|| Set { name: name.into(), spans: Vec::new() })
-            .spans
+    pub fn set(&mut self, kind: SetKind, name: &str) -> &mut Set {
+        let empty = || Set { name: name.into(), spans: Vec::new(), combination: None };
+        self.sets.entry((kind, name.to_lowercase())).or_insert_with(empty)
+    }
+
+    pub fn find_set(&self, kind: SetKind, name: &str) -> Result<&Set> {
+        self.sets.get(&(kind, name.to_lowercase())).ok_or_else(|| {
+            let names: Vec<_> = self.sets.iter().filter(|(key, _)| key.0 == kind).map(|(_, set)| &*set.name).collect();
+            Error::new(format!("no set is named {} so far; {}", quote(name), suggest(name, &names)))
+        })
+    }
+
+    /// Adds a node. One that is repeated in the same place counts once.
+    pub fn add_node(&mut self, tag: u64, at: [f64; 3]) -> Result<()> {
+        if self.node_tags.get(tag).is_none_or(|known| self.nodes[known as usize] != at) {
+            self.node_tags.insert("node", tag, self.nodes.len())?;
+            self.nodes.push(at);
+        }
+        Ok(())
     }
 
     /// The work of copying it.
@@ -97,8 +129,7 @@ impl Unit {
         let axis = [0, 1, 2].map(|i| rotation[3 + i] - rotation[i]);
         let axis = axis.map(|part| part / axis[0].hypot(axis[1]).hypot(axis[2]));
         let arm = [0, 1, 2].map(|i| at[i] - rotation[i]);
-        let (sin, cos) = rotation[6].to_radians().sin_cos();
-        let (sin, cos) = if rotation[6] % 90.0 == 0.0 { (sin.round(), cos.round()) } else { (sin, cos) };
+        let (sin, cos) = sin_cos(rotation[6]);
         let along: f64 = (0..3).map(|i| axis[i] * arm[i]).sum();
         [0, 1, 2].map(|i| {
             let (j, k) = ((i + 1) % 3, (i + 2) % 3);

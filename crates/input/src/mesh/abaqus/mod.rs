@@ -1,20 +1,25 @@
 //! The mesh and the sets of an Abaqus input file. Materials, steps and loads are passed over.
 
 mod assemble;
+mod data;
 mod deck;
+mod keyword;
 mod syntax;
+mod system;
 
 use super::budget::Budget;
 use super::draft::Draft;
 use super::kind::Shape;
-use crate::error::{Error, Result, quote, suggest};
+use crate::error::{Error, Result, quote};
 use crate::limits::{INCLUDE_DEPTH, INCLUDES, MESH_BYTES};
 use crate::text;
-use deck::{Element, SetKind, Span, Take, Unit, Units};
+use deck::{Combination, Element, Operation, Set, SetKind, Span, Take, Unit, Units};
+use keyword::{CHANGES, GENERATORS, Keyword};
+use std::collections::BTreeMap;
 use std::mem;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use syntax::{Keyword, fields, label, real, unquote};
+use system::{Coordinates, System};
 
 /// Reads `text`, which comes from the file `name`. Without a `folder` it may include no other file.
 pub fn read(text: &str, name: &str, folder: Option<&Path>) -> Result<Draft> {
@@ -26,10 +31,12 @@ pub fn read(text: &str, name: &str, folder: Option<&Path>) -> Result<Draft> {
             "a part, instance or assembly has no *End: the file is truncated; save or copy it again",
         ));
     }
-    let Reader { top, parts, instances, mut budget, included, axisymmetric, .. } = reader;
+    let Reader { top, parts, instances, mut budget, included, axisymmetric, passed_over, .. } = reader;
     let mut units = if instances.list.is_empty() { parts.list } else { instances.list };
     units.push(top);
-    Ok(Draft { included, axisymmetric, ..assemble::assemble(&units, &mut budget)? })
+    let warning = |(what, place)| format!("{place}: {what} is passed over, and has no effect here");
+    let warnings = passed_over.into_iter().map(warning).collect();
+    Ok(Draft { included, axisymmetric, warnings, ..assemble::assemble(&units, &mut budget)? })
 }
 
 struct Source<'a> {
@@ -51,7 +58,7 @@ enum Within {
 enum Block {
     #[default]
     Other,
-    Nodes,
+    Nodes(Coordinates),
     Elements(Shape),
     Placement,
     Members {
@@ -61,6 +68,7 @@ enum Block {
     },
     SurfaceNodes,
     SurfaceFaces,
+    Surfaces(Operation),
     System,
 }
 
@@ -75,13 +83,29 @@ struct Reader<'a> {
     /// The set that this block adds to, and the members so far.
     set: Option<(SetKind, String)>,
     spans: Vec<Span>,
+    /// The surfaces that this block combines.
+    operands: Vec<(Option<usize>, Set)>,
+    /// The local axes, and the data lines that gave them.
+    system: Option<System>,
+    system_lines: Vec<Vec<f64>>,
     /// An element whose nodes go on in the next line.
     unfinished: Option<Element>,
     budget: Budget,
     main_folder: Option<&'a Path>,
     included: Vec<PathBuf>,
     axisymmetric: bool,
+    /// What bears on the mesh and is not read, each with the first place where it stands.
+    passed_over: BTreeMap<String, String>,
+    /// The file and the line of the last keyword.
+    place: String,
 }
+
+/// More kinds of omission than this are not listed.
+const MAX_WARNINGS: usize = 20;
+const SYSTEMS: &[(&str, Coordinates)] =
+    &[("r", Coordinates::Rectangular), ("c", Coordinates::Cylindrical), ("s", Coordinates::Spherical)];
+const OPERATIONS: &[(&str, Operation)] =
+    &[("union", Operation::Union), ("intersection", Operation::Intersection), ("difference", Operation::Difference)];
 
 fn unsupported(what: &str) -> Error {
     Error::new(format!("{what} is not supported; list the nodes and elements in full, as Abaqus/CAE writes them"))
@@ -114,7 +138,8 @@ impl Reader<'_> {
                 {
                     whole.push_str(more);
                 }
-                self.keyword(&Keyword::parse(&whole), source)
+                self.place = format!("{}:{number}", source.name);
+                Keyword::parse(&whole).and_then(|keyword| self.keyword(&keyword, source))
             } else {
                 self.data(line, number, source)
             };
@@ -148,12 +173,34 @@ impl Reader<'_> {
     fn end_block(&mut self) -> Result<()> {
         let spans = mem::take(&mut self.spans);
         if let Some((kind, name)) = self.set.take() {
-            self.unit().set(kind, &name).extend(spans);
+            self.unit().set(kind, &name).spans.extend(spans);
+            if let Block::Surfaces(operation) = self.block {
+                let operands = mem::take(&mut self.operands);
+                let nested = operands.iter().filter_map(|operand| operand.1.combination.as_ref());
+                let depth = 1 + nested.map(|inner| inner.depth).max().unwrap_or(0);
+                if depth > INCLUDE_DEPTH {
+                    return Err(Error::new(format!(
+                        "combined surfaces nest over {INCLUDE_DEPTH} deep; list their faces"
+                    )));
+                }
+                self.unit().set(kind, &name).combination = Some(Rc::new(Combination { operation, operands, depth }));
+            }
         }
         self.unfinished.as_ref().map_or(Ok(()), |element| Err(short_element(element)))
     }
 
+    /// Notes something that is not read, and gives the meaning of its data lines.
+    fn pass_over(&mut self, what: String) -> Block {
+        if self.passed_over.len() < MAX_WARNINGS {
+            self.passed_over.entry(what).or_insert_with(|| self.place.clone());
+        }
+        Block::Other
+    }
+
     fn keyword(&mut self, keyword: &Keyword, source: &Source) -> Result<()> {
+        for option in &keyword.unknown {
+            self.pass_over(format!("the parameter {} of *{}", quote(option), keyword.name));
+        }
         if keyword.name == "include" {
             return self.include(keyword.required("input")?, source);
         }
@@ -161,8 +208,8 @@ impl Reader<'_> {
         let (block, set) = self.open_block(keyword)?;
         (self.block, self.set) = (block, set.map(|(kind, name)| (kind, name.into())));
         match (block, keyword.option("input")) {
-            (Block::Nodes | Block::Elements(_), Some(file)) => self.include(file, source),
-            _ => Ok(()),
+            (Block::Other, _) | (_, None) => Ok(()),
+            (_, Some(file)) => self.include(file, source),
         }
     }
 
@@ -173,14 +220,21 @@ impl Reader<'_> {
             Ok(Block::Members { take, owner, generate: keyword.option("generate").is_some() })
         };
         let named = |kind, option| keyword.option(option).map(|name| (kind, name));
-        let is = |option, value: &str| keyword.option(option).map(|given| given.eq_ignore_ascii_case(value));
-        Ok(match keyword.name.as_str() {
-            "node" if is("system", "r") == Some(false) => return Err(unsupported("*Node in polar coordinates")),
-            "node" => (Block::Nodes, named(SetKind::Nodes, "nset")),
+        Ok(match keyword.name {
+            "node" => {
+                let coordinates =
+                    keyword.choice("system", SYSTEMS).ok_or_else(|| unsupported("this system of *Node"))?;
+                (Block::Nodes(coordinates), named(SetKind::Nodes, "nset"))
+            }
+            "element" if keyword.option("file").is_some() => return Err(unsupported("*Element from a library")),
             "element" => {
-                let shape = syntax::shape(keyword.required("type")?)?;
-                self.axisymmetric |= shape.is_some() && keyword.required("type")?.to_ascii_uppercase().contains("AX");
-                (shape.map_or(Block::Other, Block::Elements), named(SetKind::Elements, "elset"))
+                let name = keyword.required("type")?;
+                let Some(shape) = syntax::shape(name)? else {
+                    let omitted = self.pass_over(format!("each element of type {}", quote(name)));
+                    return Ok((omitted, named(SetKind::Elements, "elset")));
+                };
+                self.axisymmetric |= name.to_ascii_uppercase().contains("AX");
+                (Block::Elements(shape), named(SetKind::Elements, "elset"))
             }
             "elset" => (members(Take::Element)?, Some((SetKind::Elements, keyword.required("elset")?))),
             "nset" => {
@@ -190,20 +244,31 @@ impl Reader<'_> {
                 }
                 (block, Some((SetKind::Nodes, keyword.required("nset")?)))
             }
-            "surface" if keyword.option("combine").or(keyword.option("crop")).is_some() => (Block::Other, None),
-            "surface" if is("type", "node") == Some(true) => (Block::SurfaceNodes, named(SetKind::Surface, "name")),
-            "surface" if is("type", "element") != Some(false) => (Block::SurfaceFaces, named(SetKind::Surface, "name")),
-            "system" => (Block::System, None),
-            "ngen" | "nfill" | "ncopy" | "nmap" | "elgen" | "elcopy" => {
-                return Err(unsupported(&format!("*{}", keyword.name)));
+            "surface" => {
+                let block = match (keyword.option("crop"), keyword.option("combine")) {
+                    (Some(_), _) => None,
+                    (_, Some(_)) => keyword.choice("combine", OPERATIONS).map(Block::Surfaces),
+                    _ => keyword.choice("type", &[("element", Block::SurfaceFaces), ("node", Block::SurfaceNodes)]),
+                };
+                let name = quote(keyword.option("name").unwrap_or_default());
+                let block =
+                    block.unwrap_or_else(|| self.pass_over(format!("the cropped or analytical surface {name}")));
+                (block, named(SetKind::Surface, "name"))
             }
+            "system" => {
+                self.system = None;
+                self.system_lines.clear();
+                (Block::System, None)
+            }
+            name if GENERATORS.contains(&name) => return Err(unsupported(&format!("*{name}"))),
+            name if CHANGES.contains(&name) => (self.pass_over(format!("*{name}")), None),
             _ => (self.structure(keyword)?, None),
         })
     }
 
     /// Opens and closes parts, instances and the assembly.
     fn structure(&mut self, keyword: &Keyword) -> Result<Block> {
-        match keyword.name.as_str() {
+        match keyword.name {
             "part" => {
                 let part = Unit {
                     name: keyword.required("name")?.into(),
@@ -219,125 +284,14 @@ impl Reader<'_> {
                 self.within = Within::Instance(self.instances.add(instance)?);
                 return Ok(Block::Placement);
             }
-            "endpart" | "endinstance" => self.within = Within::Top,
+            "endpart" | "endinstance" => {
+                self.within = Within::Top;
+                self.system = None;
+            }
             "assembly" => self.in_assembly = true,
             "endassembly" => self.in_assembly = false,
             _ => {}
         }
         Ok(Block::Other)
-    }
-
-    fn data(&mut self, line: &str, number: usize, source: &Source) -> Result<()> {
-        let mut entries = fields(line).filter(|field| !field.is_empty());
-        match self.block {
-            Block::Other => Ok(()),
-            Block::System if fields(line).all(|field| real(field).is_ok_and(|value| value == 0.0)) => Ok(()),
-            Block::System => Err(unsupported("a local *System")),
-            Block::Nodes => {
-                let (tag, at) = syntax::node(line)?;
-                let unit = self.unit();
-                unit.node_tags.insert("node", tag, unit.nodes.len())?;
-                unit.nodes.push(at);
-                self.spans.extend(self.set.is_some().then(|| Span::one(tag, Take::Node)));
-                Ok(())
-            }
-            Block::Elements(shape) => {
-                let mut element = match self.unfinished.take() {
-                    Some(element) => element,
-                    None => Element {
-                        tag: label(entries.next().unwrap_or_default())?,
-                        shape,
-                        nodes: Vec::with_capacity(shape.node_count()),
-                        file: source.name.clone(),
-                        line: number,
-                    },
-                };
-                entries.try_for_each(|field| label(field).map(|node| element.nodes.push(node)))?;
-                self.element(element, line.ends_with(','))
-            }
-            Block::Placement => self.placement(&fields(line).map(real).collect::<Result<Vec<_>>>()?),
-            Block::Members { take, owner, generate: true } => {
-                let (first, last, step) = match entries.map(label).collect::<Result<Vec<_>>>()?[..] {
-                    [first, last] if first <= last => (first, last, 1),
-                    [first, last, step] if first <= last && (1..1 << 32).contains(&step) => (first, last, step),
-                    _ => return Err(Error::new("a generated set needs first, last, step, in rising order")),
-                };
-                self.spans.push(Span { owner, first, last, step, take });
-                Ok(())
-            }
-            Block::Members { take, owner, .. } => entries.try_for_each(|field| self.refer(field, take, owner)),
-            Block::SurfaceNodes => entries.take(1).try_for_each(|field| self.refer(field, Take::Node, None)),
-            Block::SurfaceFaces => {
-                let (elements, face) = (entries.next().unwrap_or_default(), entries.next().unwrap_or_default());
-                let take = match face.to_ascii_uppercase().as_bytes() {
-                    [b'S' | b'E', digit @ b'1'..=b'4'] => Take::Face((digit - b'1').into()),
-                    b"" | b"EDGE" => Take::FreeFaces,
-                    b"SPOS" | b"SNEG" => Take::Element,
-                    b"END1" | b"END2" | b"INTERIOR" => return Ok(()),
-                    _ => return Err(Error::new(format!("unknown face {}; write S1, S2, S3 or S4", quote(face)))),
-                };
-                self.refer(elements, take, None)
-            }
-        }
-    }
-
-    fn element(&mut self, element: Element, continued: bool) -> Result<()> {
-        if continued && element.nodes.len() < element.shape.node_count() {
-            self.unfinished = Some(element);
-            return Ok(());
-        }
-        if element.nodes.len() != element.shape.node_count() {
-            return Err(short_element(&element));
-        }
-        self.spans.extend(self.set.is_some().then(|| Span::one(element.tag, Take::Element)));
-        let unit = self.unit();
-        unit.element_tags.insert("element", element.tag, unit.elements.len())?;
-        unit.elements.push(element);
-        Ok(())
-    }
-
-    fn placement(&mut self, numbers: &[f64]) -> Result<()> {
-        let unit = self.unit();
-        match (<[f64; 7]>::try_from(numbers), unit.translation, unit.rotation) {
-            (Ok([.., 0.0]), _, None) => {}
-            (Ok(rotation), _, None) if rotation[..3] != rotation[3..6] => unit.rotation = Some(rotation),
-            (_, None, None) if numbers.len() <= 3 => {
-                unit.translation = Some([0, 1, 2].map(|i| *numbers.get(i).unwrap_or(&0.0)))
-            }
-            _ => {
-                return Err(Error::new(
-                    "this is no placement; give a translation x, y, z, then a line with two different points of an \
-                     axis and an angle",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds a label or an earlier set, either of which may start with `instance.`, to this block's set.
-    fn refer(&mut self, field: &str, take: Take, owner: Option<usize>) -> Result<()> {
-        let (owner, name) = self.instances.qualified(field).map_or((owner, field), |(owner, name)| (Some(owner), name));
-        if let Ok(label) = name.parse() {
-            self.spans.push(Span { owner, ..Span::one(label, take) });
-            return Ok(());
-        }
-        let (kind, name) = (if take == Take::Node { SetKind::Nodes } else { SetKind::Elements }, unquote(name));
-        let unit = match owner {
-            Some(owner) => &self.instances.list[owner],
-            None => self.unit(),
-        };
-        let Some(set) = unit.sets.get(&(kind, name.to_lowercase())) else {
-            let names: Vec<_> = unit.sets.iter().filter(|(key, _)| key.0 == kind).map(|(_, set)| &*set.name).collect();
-            return Err(Error::new(format!("no set is named {} so far; {}", quote(name), suggest(name, &names))));
-        };
-        let retake = |span: &Span| Span {
-            owner: span.owner.or(owner),
-            take: if take == Take::Node { span.take } else { take },
-            ..*span
-        };
-        let spans: Vec<_> = set.spans.iter().map(retake).collect();
-        self.budget.spend(4 * spans.len() as u64)?;
-        self.spans.extend(spans);
-        Ok(())
     }
 }

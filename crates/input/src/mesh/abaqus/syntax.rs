@@ -1,4 +1,4 @@
-//! Keyword lines, data lines and element names of an Abaqus input file.
+//! Data lines and element names of an Abaqus input file.
 
 use crate::error::{Error, Result, quote};
 use crate::mesh::CellKind;
@@ -16,41 +16,6 @@ pub fn fields(line: &str) -> impl Iterator<Item = &str> {
 
 pub fn unquote(name: &str) -> &str {
     name.trim().trim_matches('"').trim()
-}
-
-fn squeeze(word: &str) -> String {
-    word.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
-}
-
-pub struct Keyword<'a> {
-    /// In lower case, without the star and spaces.
-    pub name: String,
-    options: Vec<(String, &'a str)>,
-}
-
-impl<'a> Keyword<'a> {
-    pub fn parse(line: &'a str) -> Self {
-        let mut fields = fields(line);
-        let name = squeeze(fields.next().unwrap_or_default().trim_start_matches('*'));
-        let options = fields.map(|field| field.split_once('=').unwrap_or((field, "")));
-        Self { name, options: options.map(|(option, value)| (squeeze(option), unquote(value))).collect() }
-    }
-
-    /// Whether `next` holds more options, after a keyword line that ends in a comma.
-    pub fn continues(next: &str) -> bool {
-        let is_flag = |field| ["generate", "internal", "unsorted"].contains(&squeeze(field).as_str());
-        !next.trim_start().starts_with('*') && (next.contains('=') || fields(next).all(is_flag))
-    }
-
-    /// An option's value, which is empty for a flag. Like Abaqus, this takes `gen` for `generate`.
-    pub fn option(&self, name: &str) -> Option<&'a str> {
-        self.options.iter().find(|(given, _)| given.len() >= 3 && name.starts_with(given)).map(|&(_, value)| value)
-    }
-
-    pub fn required(&self, name: &str) -> Result<&'a str> {
-        let value = self.option(name).filter(|value| !value.is_empty());
-        value.ok_or_else(|| Error::new(format!("*{} lacks an option; add {name}=...", self.name)))
-    }
 }
 
 pub fn label(field: &str) -> Result<u64> {
@@ -79,7 +44,8 @@ pub fn node(line: &str) -> Result<(u64, [f64; 3])> {
     // In "7, 0,5, 1" the commas with a space after them separate, and the other is a decimal comma.
     let spaced =
         || line.trim_end_matches(',').split(',').skip(1).filter(|field| field.starts_with([' ', '\t'])).count();
-    if !matches!(count, 2 | 3 | 6) || !line.contains('.') && (2..count).contains(&spaced()) {
+    let has_commas = !line.contains('.') && (matches!(count, 4 | 5) || (2..count).contains(&spaced()));
+    if !(2..=6).contains(&count) || has_commas {
         let cause = if count < 2 { "the line is cut short" } else { "a decimal comma is ambiguous" };
         return Err(Error::new(format!("{cause}; write a node as label, x, y with numbers like 1234.5")));
     }
@@ -111,7 +77,8 @@ pub fn shape(element_type: &str) -> Result<Option<Shape>> {
         (_, Some(2), _) | (.., [b'B', b'2' | b'3', b'1' | b'3', ..]) => Ok(Some(Shape::Line(2))),
         (_, Some(3), _) | (.., [b'B', b'2' | b'3', b'2', ..]) => Ok(Some(Shape::Line(3))),
         _ if digit_after(SOLID).is_some() => Err(volume_error(quote(element_type))),
-        _ if ATTACHED.iter().any(|family| name.starts_with(family)) => Ok(None),
+        // D is a link in a fluid network of CalculiX.
+        _ if name == "D" || ATTACHED.iter().any(|family| name.starts_with(family)) => Ok(None),
         _ => Err(Error::new(format!(
             "unknown element type {}; only the shape matters, so write CPS3, CPS4, CPS6 or CPS8",
             quote(element_type)

@@ -7,8 +7,9 @@ use std::str::FromStr;
 #[derive(Clone, Copy)]
 pub struct Binary {
     pub big_endian: bool,
-    /// Whether tags and counts have eight bytes, not four.
-    pub wide: bool,
+    /// Whether counts have eight bytes, not four, and whether tags do.
+    pub wide_counts: bool,
+    pub wide_tags: bool,
 }
 
 pub struct Cursor<'a> {
@@ -111,8 +112,12 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn tag(&mut self) -> Result<u64> {
+        self.unsigned(self.binary.is_some_and(|binary| binary.wide_tags))
+    }
+
+    fn unsigned(&mut self, wide: bool) -> Result<u64> {
         match self.binary {
-            Some(binary) if binary.wide => self.raw(binary).map(u64::from_le_bytes),
+            Some(binary) if wide => self.raw(binary).map(u64::from_le_bytes),
             Some(binary) => self.raw(binary).map(|bytes| u32::from_le_bytes(bytes).into()),
             None => self.text("a whole number"),
         }
@@ -131,7 +136,8 @@ impl<'a> Cursor<'a> {
 
     /// A number of items to follow, each of which takes at least two bytes.
     pub fn count(&mut self) -> Result<usize> {
-        let (count, left) = (self.tag()?, self.bytes.len() - self.at);
+        let count = self.unsigned(self.binary.is_some_and(|binary| binary.wide_counts))?;
+        let left = self.bytes.len() - self.at;
         if count > left as u64 / 2 {
             return Err(Error::new(format!(
                 "a count of {count} is more than the remaining {left} bytes hold: the file is truncated or damaged; \

@@ -1,4 +1,4 @@
-//! Gmsh's MSH formats 2.2 and 4.1, as text or binary.
+//! Gmsh's MSH formats 1 to 4.1, as text or binary.
 
 mod cursor;
 
@@ -10,7 +10,7 @@ use super::{CellKind, FileCell, Group};
 use crate::error::{Error, Result};
 use crate::text::decode;
 use cursor::{Binary, Cursor};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Element type numbers by order from 1; 0 where the incomplete cell is the complete one.
 const LINES: [i32; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
@@ -42,7 +42,7 @@ pub fn is_binary(bytes: &[u8]) -> bool {
     words.skip_while(|word| *word != b"$MeshFormat").nth(2) == Some(b"1")
 }
 
-pub fn read(bytes: &[u8]) -> Result<Draft> {
+pub fn read(bytes: &[u8], name: &str) -> Result<Draft> {
     let mut reader = Reader {
         cursor: Cursor::new(bytes),
         version: None,
@@ -53,28 +53,52 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
         names: HashMap::new(),
         groups: BTreeMap::new(),
         budget: Budget::new(bytes.len()),
+        is_periodic: false,
     };
     while let Some(line) = reader.cursor.line() {
-        if let Some(name) = line.strip_prefix(b"$").filter(|name| !name.starts_with(b"End")) {
-            reader.section(name).map_err(|error| {
+        let opens = |section: &&[u8]| !section.starts_with(b"End") && !section.starts_with(b"END");
+        if let Some(section) = line.strip_prefix(b"$").filter(opens) {
+            reader.section(section).map_err(|error| {
                 let section: String = decode(line).chars().filter(char::is_ascii_graphic).take(30).collect();
                 reader.cursor.locate(error, &section, reader.binary.is_some())
             })?;
         }
     }
-    let Reader { mut draft, groups, mut names, .. } = reader;
-    draft.groups.extend(groups.into_iter().map(|(id, group)| Group {
-        name: names.remove(&id).filter(|name| !name.is_empty()).unwrap_or_else(|| id.1.to_string()),
-        ..group
-    }));
+    let Reader { mut draft, groups, names, is_periodic, .. } = reader;
+    draft.groups = named(groups, &names);
+    if is_periodic {
+        draft.warnings.push(format!("{name}: $Periodic is passed over, so the matching edges are not joined"));
+    }
     Ok(draft)
+}
+
+/// The groups under their names. One without a name goes by its number, and if a group of another dimension does so
+/// too, also by a name such as `curve 3`.
+fn named(groups: BTreeMap<GroupId, Group>, names: &HashMap<GroupId, String>) -> Vec<Group> {
+    let name = |id: GroupId| names.get(&id).or(names.get(&(ANY_DIMENSION, id.1))).filter(|name| !name.is_empty());
+    let unnamed: HashSet<GroupId> = groups.keys().copied().filter(|&id| name(id).is_none()).collect();
+    let mut named = Vec::new();
+    for (id @ (dimension, number), group) in groups {
+        if unnamed.contains(&id) && (0..3).any(|other| other != dimension && unnamed.contains(&(other, number))) {
+            let kind = ["point", "curve", "surface"][dimension as usize];
+            named.push(Group { name: format!("{kind} {number}"), ..group.clone() });
+        }
+        named.push(Group { name: name(id).cloned().unwrap_or_else(|| number.to_string()), ..group });
+    }
+    named
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Version {
+    /// 2.0 to 2.2. Format 1 has no header.
     Two,
+    /// 4.0, which has short tags, and an entity's tag before its dimension.
+    EarlyFour,
     Four,
 }
+
+/// The dimension of a name in format 2.0, which holds for every group of its number.
+const ANY_DIMENSION: i32 = -1;
 
 /// A physical group's dimension and number.
 type GroupId = (i32, u32);
@@ -90,11 +114,12 @@ struct Reader<'a> {
     names: HashMap<GroupId, String>,
     groups: BTreeMap<GroupId, Group>,
     budget: Budget,
+    is_periodic: bool,
 }
 
 impl Reader<'_> {
     fn section(&mut self, name: &[u8]) -> Result<()> {
-        let closing = [b"$End", name].concat();
+        let closing = [if matches!(name, b"NOD" | b"NOE" | b"ELM") { b"$END" } else { b"$End" }, name].concat();
         self.cursor.binary = self.binary;
         match (name, self.version) {
             (b"MeshFormat", _) => self.format()?,
@@ -102,14 +127,22 @@ impl Reader<'_> {
             (b"Nodes", Some(Version::Two)) => self.nodes_v2(false)?,
             (b"ParametricNodes", Some(Version::Two)) => self.nodes_v2(true)?,
             (b"Elements", Some(Version::Two)) => self.elements_v2()?,
-            (b"Entities", Some(Version::Four)) => self.entities(false)?,
-            (b"PartitionedEntities", Some(Version::Four)) => self.entities(true)?,
-            (b"Nodes", Some(Version::Four)) => self.blocks(Self::node_block)?,
-            (b"Elements", Some(Version::Four)) => self.blocks(Self::element_block)?,
-            (b"Nodes" | b"Elements" | b"NOD", None) => {
+            (b"NOD" | b"NOE", None) => self.nodes_v2(false)?,
+            (b"ELM", None) => self.elements_v1()?,
+            (b"PartitionedEntities", Some(Version::EarlyFour)) if self.binary.is_some() => {
+                return Err(Error::new("binary partitions of format 4.0 are not read; export the mesh in format 4.1"));
+            }
+            (b"Entities", Some(Version::EarlyFour | Version::Four)) => self.entities(false)?,
+            (b"PartitionedEntities", Some(Version::EarlyFour | Version::Four)) => self.entities(true)?,
+            (b"Nodes", Some(_)) => self.blocks(Self::node_block)?,
+            (b"Elements", Some(_)) => self.blocks(Self::element_block)?,
+            (b"Nodes" | b"Elements", None) => {
                 return Err(Error::new("there is no $MeshFormat before this; export the mesh in format 4.1 or 2.2"));
             }
-            _ => return self.cursor.skip_to(&closing),
+            _ => {
+                self.is_periodic |= name == b"Periodic" && self.cursor.count().is_ok_and(|links| links > 0);
+                return self.cursor.skip_to(&closing);
+            }
         }
         self.cursor.expect(&decode(&closing))
     }
@@ -117,6 +150,7 @@ impl Reader<'_> {
     fn format(&mut self) -> Result<()> {
         let version = match self.cursor.text::<f64>("a version")? {
             2.0..=2.2 => Version::Two,
+            4.0 => Version::EarlyFour,
             4.1 => Version::Four,
             other => {
                 return Err(Error::new(format!(
@@ -128,7 +162,11 @@ impl Reader<'_> {
         let (file_type, size) = (self.cursor.text::<u8>("0 or 1")?, self.cursor.text::<u8>("a data size")?);
         if file_type != 0 {
             self.cursor.line();
-            let binary = Binary { big_endian: false, wide: version == Version::Four && size == 8 };
+            let binary = Binary {
+                big_endian: false,
+                wide_counts: version != Version::Two && size == 8,
+                wide_tags: version == Version::Four && size == 8,
+            };
             self.cursor.binary = Some(binary);
             let one = self.cursor.int()?;
             if one != 1 && one != 1 << 24 || size != 8 && (size, version) != (4, Version::Four) {
@@ -142,9 +180,15 @@ impl Reader<'_> {
     fn physical_names(&mut self) -> Result<()> {
         self.cursor.binary = None;
         for _ in 0..self.cursor.count()? {
-            let id = (self.cursor.int()?, self.cursor.int()?.unsigned_abs());
-            let name = decode(self.cursor.line().unwrap_or_default());
-            self.names.insert(id, name.trim_matches('"').trim().into());
+            let first = self.cursor.int()?;
+            let rest = decode(self.cursor.line().unwrap_or_default());
+            let (second, name) =
+                rest.split_at(rest.find(|c: char| c != '-' && !c.is_ascii_digit()).unwrap_or(rest.len()));
+            let id = match second.parse::<i32>() {
+                Ok(number) => (first, number.unsigned_abs()),
+                Err(_) => (ANY_DIMENSION, first.unsigned_abs()),
+            };
+            self.names.insert(id, name.trim().trim_matches('"').trim().into());
         }
         Ok(())
     }
@@ -176,7 +220,7 @@ impl Reader<'_> {
         self.cursor.end_record()
     }
 
-    /// The count that opens a section of format 2.2, which is always text.
+    /// The count that opens a section of formats 1 and 2, which is always text.
     fn count_v2(&mut self) -> Result<usize> {
         self.cursor.binary = None;
         let count = self.cursor.count()?;
@@ -194,6 +238,17 @@ impl Reader<'_> {
                 self.cursor.skip_floats(dimension % 3)?;
             }
             self.cursor.end_record()?;
+        }
+        Ok(())
+    }
+
+    fn elements_v1(&mut self) -> Result<()> {
+        for _ in 0..self.count_v2()? {
+            let tag = self.cursor.tag()?;
+            let shape = shape(self.cursor.int()?)?;
+            let physical = self.cursor.int()?;
+            let _entity_and_node_count = (self.cursor.int()?, self.cursor.int()?);
+            self.element(tag, shape, &[physical])?;
         }
         Ok(())
     }
@@ -232,7 +287,7 @@ impl Reader<'_> {
             for _ in 0..count {
                 let tag = cursor.int()?;
                 let parent = if partitioned { (cursor.int()?, cursor.int()?, cursor.ints()?).0 } else { dimension };
-                cursor.skip_floats(if dimension == 0 { 3 } else { 6 })?;
+                cursor.skip_floats(if dimension == 0 && self.version == Some(Version::Four) { 3 } else { 6 })?;
                 let physicals = cursor.ints()?;
                 if dimension > 0 {
                     let _bounding_entities = cursor.ints()?;
@@ -246,13 +301,17 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// A section of format 4.1. `block` gets each block's entity, its third number and its size.
+    /// A section of format 4. `block` gets each block's entity, its third number and its size.
     fn blocks(&mut self, block: fn(&mut Self, (i32, i32), i32, usize) -> Result<()>) -> Result<()> {
         let (blocks, total) = (self.cursor.count()?, self.cursor.count()?);
-        let _tag_range = (self.cursor.tag()?, self.cursor.tag()?);
+        let is_early = self.version == Some(Version::EarlyFour);
+        if !is_early {
+            let _tag_range = (self.cursor.tag()?, self.cursor.tag()?);
+        }
         let mut found = 0;
         for _ in 0..blocks {
-            let entity = (self.cursor.int()?, self.cursor.int()?);
+            let (first, second) = (self.cursor.int()?, self.cursor.int()?);
+            let entity = if is_early { (second, first) } else { (first, second) };
             let (third, count) = (self.cursor.int()?, self.cursor.count()?);
             block(self, entity, third, count)?;
             found += count;
@@ -264,8 +323,11 @@ impl Reader<'_> {
     }
 
     fn node_block(&mut self, (dimension, _): (i32, i32), parametric: i32, count: usize) -> Result<()> {
-        let tags: Vec<_> = (0..count).map(|_| self.cursor.tag()).collect::<Result<_>>()?;
-        for tag in tags {
+        // Format 4.1 lists the tags first, and 4.0 puts each before its node.
+        let listed = if self.version == Some(Version::Four) { count } else { 0 };
+        let tags: Vec<_> = (0..listed).map(|_| self.cursor.tag()).collect::<Result<_>>()?;
+        for k in 0..count {
+            let tag = tags.get(k).map_or_else(|| self.cursor.tag(), |&tag| Ok(tag))?;
             self.node(tag)?;
             self.cursor.skip_floats(if parametric == 0 { 0 } else { dimension })?;
             self.cursor.end_record()?;
