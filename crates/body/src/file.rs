@@ -41,7 +41,7 @@ pub(super) fn read(path: &Path) -> Result<Meshed> {
     });
     Ok(Meshed {
         order,
-        warnings: is_revolved.into_iter().collect(),
+        warnings: file.warnings.into_iter().chain(is_revolved).collect(),
         ..Meshed::new(mesh, MeshSource::File, file.groups, origin)
     })
 }
