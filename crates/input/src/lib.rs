@@ -3,6 +3,7 @@
 mod error;
 mod formula;
 mod geometry;
+mod growth;
 mod limits;
 mod material;
 mod mesh;
@@ -13,6 +14,7 @@ mod text;
 pub use error::{Error, nearest};
 pub use formula::Formula;
 pub use geometry::*;
+pub use growth::*;
 pub use material::{check_conductivity, check_poisson, check_young};
 pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;

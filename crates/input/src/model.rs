@@ -1,6 +1,6 @@
 //! A problem as the solver sees it: checked, with the parameters substituted.
 
-use crate::{Crack, Extent, Formula, Geometry, Place, Point};
+use crate::{Crack, Extent, Formula, Geometry, Growth, Place, Point};
 
 /// A whole problem file. Lists keep the order of the file.
 #[derive(Clone, Debug)]
@@ -233,17 +233,4 @@ pub enum Enrichment {
     None,
     /// At least this far from each singular point.
     Radius(f64),
-}
-
-/// How cracks grow.
-#[derive(Clone, Debug)]
-pub struct Growth {
-    /// The number of advances.
-    pub steps: usize,
-    /// The advance of the fastest tip in each step.
-    pub increment: f64,
-    /// C and m of da/dN = C K^m.
-    pub paris: Option<(f64, f64)>,
-    /// The K at which growth becomes unstable.
-    pub toughness: Option<f64>,
 }

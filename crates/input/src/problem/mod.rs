@@ -1,6 +1,7 @@
 //! The problem file.
 
 mod checks;
+mod growth;
 mod json;
 mod kind;
 mod loads;
@@ -90,7 +91,7 @@ fn problem() -> Kind<Problem> {
             "The relative error wanted in the energy, the probes, K and the sharpest corner's intensity.";
         probes: shapes::point().list().or_default(), "Points at which to report the field.";
         exact: per_component(), "The exact solution, u or [ux, uy], for the true errors.";
-        growth: loads::only_if_elastic(true, settings::growth(), "remove it"), "How cracks grow in `pufem grow`.";
+        growth: loads::only_if_elastic(true, growth::growth(), "remove it"), "How cracks grow in `pufem grow`.";
     } |_node| {
         let _already_applied = (version, parameters);
         let material = material.or_else(|| (physics == Physics::Diffusion).then(materials::unit_conductor));

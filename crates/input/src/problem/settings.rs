@@ -1,10 +1,10 @@
-//! Joints, growth and the discretization. A new key is one row here and a field of the model.
+//! Joints and the discretization. A new key is one row here and a field of the model.
 
 use super::kind::{Kind, choice, number_that, positive, record, whole};
 use super::shapes::path;
-use crate::limits::{DIVISIONS, GROWTH_STEPS, ORDER};
+use crate::limits::{DIVISIONS, ORDER};
 use crate::{
-    CellShape, Discretization, Enrichment, Family, Growth, Joint, JointQuadrature, Kernel, Method, Neighbours, Radial,
+    CellShape, Discretization, Enrichment, Family, Joint, JointQuadrature, Kernel, Method, Neighbours, Radial,
 };
 
 const METHODS: &[(&str, Method)] = &[("fem", Method::Fem), ("nmm", Method::Nmm), ("inmm", Method::Inmm)];
@@ -65,17 +65,4 @@ fn joint_quadrature() -> Kind<JointQuadrature> {
         gauss: whole(2, 64), "The number of Gauss points each way in each cell.";
     } |_node| Ok(JointQuadrature::Gauss(gauss)));
     choice(&[("cut", JointQuadrature::Cut), ("adaptive", JointQuadrature::Adaptive)]).or(gauss)
-}
-
-pub fn growth() -> Kind<Growth> {
-    let paris = record!({
-        c: positive(), "The coefficient C.";
-        m: positive(), "The exponent m.";
-    } |_node| Ok((c, m)));
-    record!(Growth {
-        steps: whole(1, GROWTH_STEPS), "The number of advances.";
-        increment: positive(), "The advance of the fastest tip in each step.";
-        paris: paris.optional(), "The Paris law da/dN = C K^m, for the fatigue life.";
-        toughness: positive().optional(), "The K at which growth becomes unstable and stops.";
-    })
 }
