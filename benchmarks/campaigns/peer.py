@@ -152,10 +152,21 @@ class Solution:
         self.stress = 2 * shear * ng.Sym(ng.Grad(self.field)) + tension * ng.Id(2)
         self.stress_across = tension if self.is_plane_strain else ng.CF(0)
 
+    def normal(self, entry: Json) -> Any:
+        """The outward normal. NGSolve's own may point either way, as the drawing's curves run."""
+        edges = loops.place(self.problem, entry)
+        if len(edges) == 1:
+            outward = coefficient(pair(-1j * edges[0].tangent(0.5)))
+        else:
+            # A whole loop, which is convex.
+            outward = ng.CF((ng.x, ng.y)) - coefficient(pair(sum(edge.start for edge in edges) / len(edges)))
+        normal = ng.specialcf.normal(2)
+        return ng.IfPos(normal * outward, normal, -normal) * (-1 if edges[0].is_of_hole() else 1)
+
     def constraints(self, entry: Json) -> list[tuple[Any, Any]]:
         """The directions that an entry holds, each with its prescribed component."""
         if "normal" in entry:
-            held = [(ng.specialcf.normal(2), entry["normal"])]
+            held = [(self.normal(entry), entry["normal"])]
         elif "value" not in entry:
             held = []
         elif self.is_elastic:
@@ -169,7 +180,7 @@ class Solution:
         if not self.is_elastic:
             return coefficient(entry.get("flux", 0))
         pressure = coefficient(entry.get("pressure", 0))
-        return coefficient(entry.get("traction", [0, 0])) - pressure * ng.specialcf.normal(2)
+        return coefficient(entry.get("traction", [0, 0])) - pressure * self.normal(entry)
 
     def solve(self) -> None:
         u = self.space.TrialFunction()[0] if self.is_mixed else self.space.TrialFunction()

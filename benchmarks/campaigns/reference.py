@@ -22,7 +22,7 @@ RESOLUTIONS = [
 ]
 GAUSS_POINTS = 6
 # Raise this when a change makes cached references obsolete.
-REVISION = 1
+REVISION = 2
 
 
 class Reader:
