@@ -62,6 +62,17 @@ impl Editor {
         self.points.len() as u32 - 1
     }
 
+    /// Whether a child of a curved quadrilateral would fold with a map of its parent's order. Children keep that order
+    /// where they can, for polynomials hold the linear fields only on maps of no higher order than their own.
+    fn would_fold<const N: usize>(&self, old: &Cell, children: &[[(u32, Point); N]]) -> bool {
+        let folds = |child: &[(u32, Point); N]| {
+            let curve = old.geometry(&self.points).curve_of_part(&child.map(|corner| corner.1), 1);
+            let cell = Cell { curve, ..Cell::new(&child.map(|corner| corner.0)) };
+            cell.geometry(&self.points).determinant_range()[0] <= 0.0
+        };
+        self.inside == Inside::Nested && old.shape() == Shape::Quad && old.curve.is_some() && children.iter().any(folds)
+    }
+
     /// Replaces a cell by children, each given as its vertices and their reference points in the cell.
     pub fn replace<const N: usize>(&mut self, cell: usize, children: &[[(u32, Point); N]]) {
         let (old, parent) = (self.cells[cell].clone(), self.parents[cell]);
@@ -73,9 +84,10 @@ impl Editor {
         for side in 0..shape.corners() {
             self.owners.remove(&old.ends(side));
         }
+        let times = if self.would_fold(&old, children) { 2 } else { 1 };
         for (k, child) in children.iter().enumerate() {
             let corners = child.map(|corner| corner.1);
-            let mut curve = old.geometry(&self.points).curve_of_part(&corners);
+            let mut curve = old.geometry(&self.points).curve_of_part(&corners, times);
             if self.inside == Inside::Straight {
                 curve = curve.and_then(|curve| curve.of_sides(|s| on_old_side(corners[s], corners[(s + 1) % N])));
             }
@@ -130,6 +142,22 @@ impl Editor {
         }
         self.split_mark([a, b], middle);
         middle
+    }
+
+    /// Splits each side without a neighbour that passes within `snap` of a point, and has no end that near it. The sides
+    /// are those of the children of these original cells.
+    pub fn split_boundary(&mut self, point: Point, near: &[usize], snap: f64) {
+        let cells = near.iter().flat_map(|&parent| self.children(parent)).map(|cell| &self.cells[cell]);
+        let edges = cells.flat_map(|cell| (0..cell.shape().corners()).map(|side| cell.ends(side)));
+        let edges: Vec<[u32; 2]> = edges.filter(|&[a, b]| self.owner([b, a]).is_none()).collect();
+        for edge in edges {
+            let (cell, side) = self.owners[&edge];
+            let t = self.geometry(cell).nearest_on_side(side, point);
+            let is_near = |t: f64| (self.geometry(cell).on_side(side, t).0 - point).norm() <= snap;
+            if is_near(t) && !is_near(0.0) && !is_near(1.0) {
+                self.split_side(cell, side, t);
+            }
+        }
     }
 
     /// Makes a point a vertex, if it is within `snap` of the children of these original cells.

@@ -216,12 +216,12 @@ impl Geometry<'_> {
         ((-tolerance.ln() / rho.ln()).ceil().min(24.0) as usize).max(self.degree(tolerance))
     }
 
-    /// The curve of the part of this cell that has these reference corners.
-    pub(crate) fn curve_of_part(&self, corners: &[Point]) -> Option<Arc<Curve>> {
+    /// The curve of the part of this cell that has these reference corners, at `times` the cell's order. Once is exact
+    /// along the cell's sides and within a triangle; within a quadrilateral it takes twice.
+    pub(crate) fn curve_of_part(&self, corners: &[Point], times: usize) -> Option<Arc<Curve>> {
         let curve = self.curve?;
         let shape = if corners.len() == 3 { Shape::Triangle } else { Shape::Quad };
-        let order = curve.order() * if self.shape == Shape::Quad { 2 } else { 1 };
-        Curve::fit(shape, order, self.diameter(), |nodes| {
+        Curve::fit(shape, times * curve.order(), self.diameter(), |nodes| {
             let inside: Vec<Point> = nodes.iter().map(|&node| shape.blend(node, corners)).collect();
             inside.iter().zip(curve.at(&inside)).map(|(at, bent)| bent.0 + self.twist() * (at.x * at.y)).collect()
         })

@@ -24,7 +24,7 @@ pub use curve::{Curve, NodalLayout, arc_bulge};
 pub use domain::{Copies, Domain};
 pub use geometry::Geometry;
 pub use interpolation::{EdgeProjection, Interpolation};
-pub use locate::{Found, Locator};
+pub use locate::{BoundaryLocator, Found, Locator};
 pub use mapped::{Border, mapped_mesh};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
 pub use plane::{bounds_of, cross, crossing, distance_to_segment, gap};

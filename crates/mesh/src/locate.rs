@@ -1,6 +1,6 @@
 //! Finding the cells at a point.
 
-use crate::{Geometry, Mesh, Point};
+use crate::{Geometry, Mesh, Point, Side, bounds_of};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use std::sync::Arc;
@@ -49,9 +49,8 @@ impl<'a> Locator<'a> {
 
     /// The cells whose boxes come within `margin` of the box of `a` and `b`, in ascending order.
     pub fn near(&self, a: Point, b: Point, margin: f64) -> Vec<usize> {
-        let window = AABB::from_corners(a.inf(&b).add_scalar(-margin).into(), a.sup(&b).add_scalar(margin).into());
         let mut cells: Vec<usize> =
-            self.tree.locate_in_envelope_intersecting(&window).map(|entry| entry.data).collect();
+            self.tree.locate_in_envelope_intersecting(&window(a, b, margin)).map(|entry| entry.data).collect();
         cells.sort_unstable();
         cells
     }
@@ -74,4 +73,34 @@ impl<'a> Locator<'a> {
         found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         found
     }
+}
+
+/// A search tree over the sides that have no neighbour.
+pub struct BoundaryLocator(RTree<GeomWithData<Rectangle<[f64; 2]>, Side>>);
+
+impl BoundaryLocator {
+    /// Builds the tree.
+    pub fn new(mesh: &Mesh) -> Self {
+        let entry = |&side: &Side| {
+            let [start, end] = mesh.segment(side);
+            let middle = mesh.geometry(side.cell()).on_side(side.index(), 0.5).0;
+            let margin = 2.0 * (middle - (start + end) / 2.0).norm();
+            let [low, high] = bounds_of([start, end]);
+            let bounds = Rectangle::from_corners(low.add_scalar(-margin).into(), high.add_scalar(margin).into());
+            GeomWithData::new(bounds, side)
+        };
+        Self(RTree::bulk_load(mesh.boundary().iter().map(entry).collect()))
+    }
+
+    /// The sides whose boxes come within `margin` of the box of `a` and `b`, in ascending order.
+    pub fn near(&self, a: Point, b: Point, margin: f64) -> Vec<Side> {
+        let mut sides: Vec<Side> =
+            self.0.locate_in_envelope_intersecting(&window(a, b, margin)).map(|entry| entry.data).collect();
+        sides.sort_unstable();
+        sides
+    }
+}
+
+fn window(a: Point, b: Point, margin: f64) -> AABB<[f64; 2]> {
+    AABB::from_corners(a.inf(&b).add_scalar(-margin).into(), a.sup(&b).add_scalar(margin).into())
 }

@@ -1,5 +1,6 @@
 //! Cells and who their neighbours are.
 
+use crate::sets::Sets;
 use crate::{Curve, Geometry, NONE, Point, Shape, bounds_of};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -214,6 +215,13 @@ impl Mesh {
         self.ends(side).map(|vertex| self.points[vertex as usize])
     }
 
+    /// The point of a side that is nearest to a given one, and its distance.
+    pub fn foot(&self, side: Side, point: Point) -> (Point, f64) {
+        let geometry = self.geometry(side.cell());
+        let foot = geometry.on_side(side.index(), geometry.nearest_on_side(side.index(), point)).0;
+        (foot, (foot - point).norm())
+    }
+
     /// The same edge seen from the neighbour.
     #[inline]
     pub fn across(&self, side: Side) -> Option<Side> {
@@ -284,7 +292,21 @@ impl Mesh {
 
     /// Labels a side of the boundary.
     pub fn label(&mut self, side: Side, label: u32) {
-        self.marks.insert(edge_key(self.ends(side)), Mark::Boundary(label));
+        self.set_mark(side, Mark::Boundary(label));
+    }
+
+    /// Marks a side that has no neighbour.
+    pub fn set_mark(&mut self, side: Side, mark: Mark) {
+        self.marks.insert(edge_key(self.ends(side)), mark);
+    }
+
+    /// For each cell the number of its connected part, and how many parts there are.
+    pub fn parts(&self) -> (Vec<u32>, usize) {
+        let mut parts = Sets::new(self.cells.len());
+        for side in self.sides() {
+            self.across(side).into_iter().for_each(|twin| parts.join(side.cell(), twin.cell()));
+        }
+        parts.numbered(|_| true)
     }
 
     /// Gives a cell to a region.

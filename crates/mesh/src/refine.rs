@@ -92,12 +92,15 @@ impl Mesh {
         editor.finish().0
     }
 
-    /// Splits cells so that each point within `snap` of the mesh is within `snap` of a vertex.
+    /// Splits cells so that each point within `snap` of the mesh is within `snap` of a vertex, on both faces
+    /// of a slit.
     pub fn with_vertices(&self, points: &[Point], snap: f64) -> Self {
         let locator = Locator::new(self);
         let mut editor = Editor::new(self, Inside::Nested);
         for &point in points {
-            editor.insert(point, &locator.near(point, point, snap), snap);
+            let near = locator.near(point, point, snap);
+            editor.split_boundary(point, &near, snap);
+            editor.insert(point, &near, snap);
         }
         editor.finish().0
     }
