@@ -1,7 +1,7 @@
 //! From a mesh to a space: cuts the cracks, analyses the singular points, makes room around them and enriches.
 
 use crate::method::{self, Method};
-use crate::{Discretization, Discretize, SMALLEST_CELL, joints};
+use crate::{Discretization, Discretize, SMALLEST_CELL, doubts, joints};
 use pufem_enrich::{Corner, CornerEnrichment, CutOff, JointEnrichment};
 use pufem_error::Result;
 use pufem_mesh::{Domain, Focus, Mesh, Point};
@@ -20,6 +20,8 @@ const HIGHEST_IN_CUT_CELL: f64 = 4.6;
 const CUT_OFF_SHARES: [f64; 2] = [0.3, 0.8];
 /// It spans at most this many average cells, which bounds its cost on very fine meshes.
 const WIDEST_CUT_OFF: f64 = 60.0;
+/// The cells of a point without room shrink at once to this many clearances, and from there by steps.
+const LARGEST_CRAMPED_CELL: f64 = 2.0;
 /// How often cells are split to make room before the space is built as it is.
 const MAX_SPLITTINGS: usize = 11;
 
@@ -67,8 +69,7 @@ impl<'a> Discretizer<'a> {
         let new: Vec<&Corner> = detected.iter().map(|d| &d.corner).filter(|c| self.recall(c).is_none()).collect();
         for analysed in new.par_iter().map(analyse).collect::<Vec<_>>() {
             if let Err(error) = &analysed.expansion {
-                let place = self.body.model.describe(analysed.corner.at);
-                self.warnings.push(format!("the corner at {place} is left unenriched: {error}"));
+                self.warnings.push(wording::corner_unresolved(&self.body.model.frame, analysed.corner.at, error));
             }
             self.analysed.entry(bits(analysed.corner.at)).or_default().push(analysed);
         }
@@ -83,12 +84,14 @@ impl<'a> Discretizer<'a> {
         let mut points = Vec::new();
         for Detected { corner, laws } in detected {
             let Some(Analysed { corner: first_seen, expansion: Ok(expansion) }) = self.recall(&corner) else {
+                // `analyse` has warned of it.
                 continue;
             };
             let vertex = mesh.ends(corner.fan[0])[0];
             let corner = Corner { fan: corner.fan, ..first_seen.clone() };
             let mut point = SingularPoint {
                 clearance: obstacles.clearance(&corner).min(0.6 * corner.range()),
+                ligament: pufem_singular::ligament(&corner, mesh),
                 corner,
                 laws,
                 expansion: expansion.clone(),
@@ -155,7 +158,8 @@ impl<'a> Discretizer<'a> {
         };
         let splits = |focus: &Focus| cut_off.subcells().iter().any(|&k| focus.splits(&domain.parent_geometry(k)));
         let is_cramped = !cut_off.surrounds_apex() && (point.is_singular() || self.body.has_own_mesh());
-        let smaller = is_cramped.then(|| Focus { at, within: 0.0, size: 0.7 * point.cell_size(domain) });
+        let size = (0.7 * point.cell_size(domain)).min(LARGEST_CRAMPED_CELL * point.clearance);
+        let smaller = is_cramped.then_some(Focus { at, within: 0.0, size });
         wanted.filter(splits).or(smaller).filter(|focus| focus.size > SMALLEST_CELL * self.body.model.frame.size)
     }
 }
@@ -188,8 +192,11 @@ impl Discretize for Discretizer<'_> {
         if !courses.is_empty() {
             space.add(JointEnrichment::new(&space, courses.clone(), model.typical_stiffness(domain.subcells())?));
         }
+        let mut warnings = [self.warnings.clone(), doubts::cracks(model, &domain, &points)].concat();
         for (point, functions) in points.iter_mut().zip(functions) {
-            point.cut_off = point.cut_off.take().filter(|cut_off| cut_off.surrounds_apex());
+            if point.cut_off.take_if(|cut_off| !cut_off.surrounds_apex()).is_some() && point.is_singular() {
+                warnings.push(wording::corner_cramped(&model.frame, point.corner.at));
+            }
             let (Some(cut_off), Some(functions)) = (point.cut_off.clone(), functions) else { continue };
             let mut family = CornerEnrichment::new(cut_off, functions, space.components(), point.clearance);
             if self.is_cut_tip(point, &domain) {
@@ -197,7 +204,6 @@ impl Discretize for Discretizer<'_> {
             }
             self.method.enrich(&mut space, family);
         }
-        let (space, warnings) = (Arc::new(space), self.warnings.clone());
-        Ok(Discretization { mesh, space, singular_points: points, joints: courses, order, warnings })
+        Ok(Discretization { mesh, space: Arc::new(space), singular_points: points, joints: courses, order, warnings })
     }
 }

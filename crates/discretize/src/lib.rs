@@ -4,6 +4,7 @@
 //! `method` holds all that differs between finite elements and the manifold methods.
 
 mod discretizer;
+mod doubts;
 mod joints;
 mod method;
 

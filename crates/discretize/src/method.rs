@@ -48,7 +48,13 @@ impl Method for FiniteElements<'_> {
             return Ok(Arc::new(Domain::fitted(mesh.clone())));
         }
         let (subcells, parents) = mesh.cut(cuts);
-        let mut cuts_body = vec![false; model.cracks.len()];
+        // A crack without cuts follows a slit of the mesh.
+        let mut cuts_body = vec![true; model.cracks.len()];
+        for (_, mark) in cuts {
+            if let Mark::Crack { crack, .. } = mark {
+                cuts_body[*crack as usize] = false;
+            }
+        }
         for &side in subcells.boundary() {
             if let Some(Mark::Crack { crack, .. }) = subcells.mark(side) {
                 cuts_body[crack as usize] = true;

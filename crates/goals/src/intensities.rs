@@ -5,7 +5,7 @@ use crate::energy::Apex;
 use crate::{Answer, Corner, Quantity, Report, Solves, TOLERANCE, Tip};
 use pufem_adapt::{Estimate, Goal, Marking, Step};
 use pufem_error::Result;
-use pufem_mesh::{Focus, Mark, Mesh, Point};
+use pufem_mesh::{Focus, Mark, Mesh};
 use pufem_model::{Body, Model, wording};
 use pufem_singular::{SingularPoint, intensities, is_slit};
 use std::sync::Arc;
@@ -32,6 +32,8 @@ struct Covered {
 pub(crate) struct Intensities {
     covered: Vec<Covered>,
     indicators: Option<Arc<Indicators>>,
+    /// Below this, an indicator is round-off to the intensities.
+    noise: f64,
 }
 
 /// The tips, and the sharpest corners. Each group is measured against the largest intensity in it.
@@ -61,12 +63,15 @@ fn measure_group(solves: Solves, comparison: &Comparison, group: &[usize]) -> Re
         let (at, mut error, mut values) = (point.corner.at, f64::INFINITY, None);
         if let Some([fine, coarse]) = intensities(model, space, point, &fields, solves.quadrature.tolerance)?.as_deref()
         {
-            error = leading_norm(point, fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse));
             if point.is_tip(model) {
-                // T, in the unit of K.
-                error = error.max((fine[2] - coarse[2]).abs() * point.clearance.sqrt());
+                let ([k1, k2, t], other) = (point.tip_factors(fine), point.tip_factors(coarse));
+                // T counts in the unit of K.
+                error = (k1 - other[0]).hypot(k2 - other[1]).max((t - other[2]).abs() * point.clearance.sqrt());
+                largest = largest.max(k1.hypot(k2));
+            } else {
+                error = leading_norm(point, fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse));
+                largest = largest.max(leading_norm(point, fine.iter().copied()));
             }
-            largest = largest.max(leading_norm(point, fine.iter().copied()));
             let mean = point.intensity_of_energy(model, solves.fine.energy) / model.frame.size;
             typical = typical.max(mean * point.clearance.powf(1.0 - point.exponent()));
             values = Some(fine.clone());
@@ -94,7 +99,11 @@ impl Intensities {
             covered.extend(measure_group(solves, comparison, &group)?);
         }
         covered.sort_by_key(|own| own.index);
-        Ok(Self { covered, indicators: Some(comparison.indicators.clone()) })
+        // A small flaw holds so little of the body's energy that its error is below the round-off in the whole.
+        let clearances = covered.iter().map(|own| solves.discretization.singular_points[own.index].clearance);
+        let share = (clearances.fold(f64::INFINITY, f64::min) / solves.body.model.frame.size).min(1.0).powi(2);
+        let noise = share * comparison.floor * solves.fine.energy.abs() / comparison.indicators.energies.len() as f64;
+        Ok(Self { covered, indicators: Some(comparison.indicators.clone()), noise })
     }
 
     fn known(&self, index: usize) -> Option<Vec<f64>> {
@@ -111,8 +120,11 @@ impl Goal for Intensities {
     /// An intensity feels the error of the whole body, but most that near its point, however little energy that has.
     fn mark(&self, tolerance: f64, marking: &mut Marking) {
         let Some(indicators) = &self.indicators else { return };
-        indicators.mark_all(self.estimate().error / tolerance, marking);
-        self.covered.iter().for_each(|own| indicators.mark(own.near.iter().copied(), own.error / tolerance, marking));
+        let energies = &indicators.energies;
+        marking.reduce(energies.iter().copied().enumerate(), self.estimate().error / tolerance, self.noise);
+        for own in &self.covered {
+            marking.reduce(own.near.iter().map(|&k| (k, energies[k])), own.error / tolerance, self.noise);
+        }
     }
 
     /// The cells at the apex shrink if they are marked, or if two steps have not helped.
@@ -132,6 +144,7 @@ impl Quantity for Intensities {
         let mesh = space.domain().subcells();
         let mut order: Vec<usize> = (0..points.len()).filter(|&k| points[k].exponent() < REPORTED_BELOW).collect();
         order.sort_by_key(|&k| place_in_input(model, mesh, &points[k]));
+        let mut tip_points = Vec::new();
         for index in order {
             let point = &points[index];
             let values = match self.known(index) {
@@ -139,36 +152,42 @@ impl Quantity for Intensities {
                 None => intensities(model, space, point, &[&answer.solved.field], answer.quadrature.tolerance)?
                     .and_then(|mut by_field| by_field.pop()),
             };
-            if point.in_band && point.is_singular() {
-                report.warnings.push(wording::point_in_band(&model.frame, point.corner.at));
+            report.warnings.extend(lack_warning(model, point, values.as_deref()));
+            let release = model.results().energy_release_rate.filter(|_| point.is_tip(model));
+            if let (Some(values), Some(release)) = (&values, release) {
+                let factors = point.tip_factors(values);
+                report.tips.push(tip(model, point, factors, release(&point.laws[0], [factors[0], factors[1]])));
+                tip_points.push(point);
             }
-            match (values, model.results().energy_release_rate.filter(|_| point.is_tip(model))) {
-                (Some(values), Some(release)) => {
-                    report.tips.push(tip(model, point, &values, release(&point.laws[0], [values[0], values[1]])));
-                }
-                (None, Some(_)) if !point.in_band => report.warnings.push(format!(
-                    "the mesh is too coarse around the tip at {} to give its K; refine it",
-                    model.describe(point.corner.at)
-                )),
-                (values, _) => report.corners.push(corner(model, mesh, point, values)),
+            // The end of a roller is also a corner: it may be the edge of a punch or of a support.
+            if release.is_none() || point.ligament.is_some() || point.in_band {
+                report.corners.push(corner(model, mesh, point, values));
             }
             report.warnings.extend(slit_warning(body, mesh, point));
         }
-        report.warnings.extend(overlaps(model, &report.tips));
+        report.warnings.extend(overlaps(model, &report.tips, &tip_points));
         report.error_estimate = report.error_estimate.map(|error| error.max(pufem_singular::slight_kink_error(model)));
         Ok(())
     }
 }
 
+/// Why a singular point lacks its intensities.
+fn lack_warning(model: &Model, point: &SingularPoint, values: Option<&[f64]>) -> Option<String> {
+    let (frame, at) = (&model.frame, point.corner.at);
+    match values {
+        _ if !point.is_singular() => None,
+        _ if point.in_band => Some(wording::point_in_band(frame, at)),
+        None => Some(wording::no_room_for_intensities(frame, at, point.is_tip(model))),
+        Some(values) => values.iter().any(|value| !value.is_finite()).then(|| wording::intensities_lost(frame, at)),
+    }
+}
+
 /// A warning for each tip whose K1 is negative beyond the noise of the others, and of its own T.
-fn overlaps(model: &Model, tips: &[Tip]) -> Vec<String> {
+fn overlaps(model: &Model, tips: &[Tip], points: &[&SingularPoint]) -> Vec<String> {
     let largest = tips.iter().map(|tip| tip.k1.hypot(tip.k2)).fold(0.0, f64::max);
-    let is_closed = |tip: &&Tip| tip.k1 < -1e-3 * largest.max(1e-4 * tip.t_stress.abs() * model.frame.size.sqrt());
-    let warning = |tip: &Tip| {
-        let place = model.describe(Point::from(tip.at) - model.frame.origin);
-        format!("K1 is negative at {place}: the crack's faces overlap there, for contact is not modelled")
-    };
-    tips.iter().filter(is_closed).map(warning).collect()
+    let is_closed = |tip: &Tip| tip.k1 < -1e-3 * largest.max(1e-4 * tip.t_stress.abs() * model.frame.size.sqrt());
+    let closed = tips.iter().zip(points).filter(|(tip, _)| is_closed(tip));
+    closed.map(|(_, point)| wording::faces_overlap(&model.frame, point.corner.at, point.ligament.is_some())).collect()
 }
 
 /// Tips go by crack, the start of its path first. Other corners follow, the sharpest first.
@@ -183,27 +202,14 @@ fn place_in_input(model: &Model, mesh: &Mesh, point: &SingularPoint) -> (u32, u3
 }
 
 fn slit_warning(Body { model, cuts, .. }: &Body, mesh: &Mesh, point: &SingularPoint) -> Option<String> {
-    let (at, clearance) = (point.corner.at, point.clearance);
-    if !is_slit(&point.corner) || !mesh.is_crack_face(point.corner.fan[0]) {
+    if !is_slit(&point.corner) {
         return None;
     }
-    let place = model.describe(at);
     if model.results().energy_release_rate.is_some() && !point.is_tip(model) {
-        return Some(format!(
-            "the crack tip at {place} touches another material or a held face, so it has no K1 and K2; it is listed \
-             under the corners"
-        ));
+        return Some(wording::tip_is_corner(&model.frame, point.corner.at));
     }
-    if point.cut_off.is_none() && !cuts.is_empty() {
-        return Some(wording::tip_unenriched(&model.frame, at));
-    }
-    let is_near = |vertex: &u32| (mesh.points()[*vertex as usize] - at).norm() < 300.0 * clearance;
-    (clearance < 1e-3 * model.frame.size && model.facets.iter().any(is_near)).then(|| {
-        format!(
-            "the crack tip at {place} is only {clearance:.1e} from another feature; if it should reach the boundary, \
-             extend its path"
-        )
-    })
+    let is_cut = mesh.is_crack_face(point.corner.fan[0]) && !cuts.is_empty();
+    (is_cut && point.cut_off.is_none()).then(|| wording::tip_unenriched(&model.frame, point.corner.at))
 }
 
 fn corner(model: &Model, mesh: &Mesh, point: &SingularPoint, values: Option<Vec<f64>>) -> Corner {
@@ -222,8 +228,7 @@ fn corner(model: &Model, mesh: &Mesh, point: &SingularPoint, values: Option<Vec<
     }
 }
 
-fn tip(model: &Model, point: &SingularPoint, intensities: &[f64], g: f64) -> Tip {
-    let [k1, k2, t_stress] = [intensities[0], intensities[1], intensities[2]];
+fn tip(model: &Model, point: &SingularPoint, [k1, k2, t_stress]: [f64; 3], g: f64) -> Tip {
     // The maximum of the hoop stress, by Erdogan and Sih, in a form that is safe at K2 = 0.
     let kink = if k2 == 0.0 { 0.0 } else { -2.0 * (2.0 * k2).atan2(k1 + k1.hypot(8f64.sqrt() * k2)) };
     Tip { at: (point.corner.at + model.frame.origin).into(), k1, k2, t_stress, g, kink_angle: kink.to_degrees() }

@@ -127,6 +127,93 @@ pub fn cells_split(frame: &Frame, points: &[Point]) -> String {
     )
 }
 
+/// The modes of a corner could not be found.
+pub fn corner_unresolved(frame: &Frame, at: Point, why: impl std::fmt::Display) -> String {
+    format!(
+        "the corner or tip at {} is left unenriched, and is missing from the results though it may be singular: {why}",
+        frame.describe(at)
+    )
+}
+
+/// Splitting cells has made no room for a singular point's functions.
+pub fn corner_cramped(frame: &Frame, at: Point) -> String {
+    format!(
+        "the singular point at {} is too near another feature to be enriched, so the results converge slowly; move \
+         the two apart, or let them meet",
+        frame.describe(at)
+    )
+}
+
+/// No cut-off function fits around a singular point.
+pub fn no_room_for_intensities(frame: &Frame, at: Point, is_tip: bool) -> String {
+    let (point, result) = if is_tip { ("tip", "K") } else { ("corner", "intensities") };
+    format!("the mesh is too coarse around the {point} at {} to give its {result}; refine it", frame.describe(at))
+}
+
+/// Round-off has defeated the duals of a singular point.
+pub fn intensities_lost(frame: &Frame, at: Point) -> String {
+    format!(
+        "round-off hides some intensities at {}; reduce the contrast between the materials there",
+        frame.describe(at)
+    )
+}
+
+/// K1 is negative, at the tip of a crack or at the end of a roller.
+pub fn faces_overlap(frame: &Frame, at: Point, is_half: bool) -> String {
+    let premise = if is_half { "if the roller is a line of symmetry, " } else { "" };
+    format!(
+        "K1 is negative at {}: {premise}the crack's faces overlap there, for contact is not modelled",
+        frame.describe(at)
+    )
+}
+
+/// The end of a slit has other modes than a crack's.
+pub fn tip_is_corner(frame: &Frame, at: Point) -> String {
+    format!(
+        "the crack tip at {} touches another material or a held face, so it has no K1 and K2; it is listed under the \
+         corners",
+        frame.describe(at)
+    )
+}
+
+/// A tip is so near something that it may have been meant to reach it.
+pub fn tip_falls_short(frame: &Frame, at: Point, gap: f64) -> String {
+    format!(
+        "the crack tip at {} is only {gap:.1e} from another feature; if it should reach the boundary or another \
+         crack, extend its path",
+        frame.describe(at)
+    )
+}
+
+/// The end of a crack was joined to another crack, or else to the boundary, across a gap.
+pub fn end_joined(frame: &Frame, crack: &Crack, end: Point, other: Option<&Crack>, gap: f64) -> String {
+    format!(
+        "{}: its end at {} is only {gap:.1e} from {}, and was joined to it; if a ligament is meant there, add a point \
+         to the path within {:.0e} of that end",
+        crack.key,
+        frame.describe(end),
+        other.map_or("the boundary", |other| &other.key),
+        1e3 * gap
+    )
+}
+
+/// A condition's point lies on both faces of a crack, and acts on the one that has the body in this direction.
+pub fn point_on_face(frame: &Frame, condition: &Condition, at: Point, inward: Point) -> String {
+    let face = match (inward.y.abs() >= inward.x.abs(), inward.y > 0.0, inward.x > 0.0) {
+        (true, true, _) => "upper",
+        (true, false, _) => "lower",
+        (false, _, true) => "right",
+        (false, _, false) => "left",
+    };
+    format!(
+        "{}: the point {} lies on a crack, and acts on its {face} face alone; to choose the face, move the point \
+         {:.0e} off the crack to that side",
+        condition.key,
+        frame.describe(at),
+        10.0 * crate::Model::TYPED * frame.size
+    )
+}
+
 /// A joint's band meets no cell.
 pub fn joint_outside(joint: &Joint) -> Error {
     Error::Input(format!("{}: it lies outside the body; move its path", joint.key))

@@ -20,7 +20,6 @@ use pufem_enrich::{CutOff, Space, State};
 use pufem_error::Result;
 use pufem_mesh::{Matrix, Point, Side};
 use pufem_model::{Condition, Dirichlet, Law, Model, Natural};
-use pufem_quad::gauss_legendre;
 use pufem_wedge::{Face, Functions};
 use rayon::prelude::*;
 
@@ -69,8 +68,10 @@ pub fn intensities(
         sums.iter_mut().flatten().zip(terms?.iter().flatten()).for_each(|(sum, term)| *sum += term);
     }
     if point.is_tip(model) {
-        let correction = work.pressure_on_t_stress()?;
-        sums.iter_mut().for_each(|intensities| intensities[2] += correction);
+        for (intensities, (_, level)) in sums.iter_mut().zip(&fields) {
+            intensities[point.t_mode()] +=
+                point.pressure_on_t_mode(model, space.domain().subcells(), &work.duals, *level)?;
+        }
     }
     Ok(Some(sums))
 }
@@ -311,28 +312,5 @@ impl Work<'_> {
             }
         }
         Ok(forces)
-    }
-
-    /// A pressure p on the faces adds the stress -p I. This is its T-stress, less what the integral makes of it.
-    fn pressure_on_t_stress(&self) -> Result<f64> {
-        let (corner, law) = (self.cut_off.corner(), &self.laws[0]);
-        let Some(condition) = self.model.condition(self.space.domain().subcells(), corner.fan[0]) else {
-            return Ok(0.0);
-        };
-        let direction = |angle: f64| Point::new((corner.wedge.start + angle).cos(), (corner.wedge.start + angle).sin());
-        let mut pressure = 0.0;
-        for (_, load) in condition.neumann.iter().filter(|(along, _)| *along == pufem_model::Direction::Inward) {
-            pressure += load.limit(&self.model.frame, corner.at, direction(0.0))?;
-        }
-        let strain = -pressure / law.principal_flux(&Matrix::identity()).m11;
-        let on_circle = |([t], weight): ([f64; 1], f64)| {
-            let normal = direction(t * corner.opening());
-            let dual = self.duals.at(0, normal.into(), t * corner.opening())[2];
-            let (value, gradient) = (Point::from(dual.value), Matrix::from(dual.gradient).transpose());
-            weight
-                * corner.opening()
-                * (-pressure * value - law.principal_flux(&gradient) * normal * strain).dot(&normal)
-        };
-        Ok(-pressure - gauss_legendre(32).iter().map(on_circle).sum::<f64>())
     }
 }

@@ -28,6 +28,8 @@ pub struct SingularPoint {
     pub clearance: f64,
     /// The cut-off function is 1 up to the first radius, and 0 beyond the second.
     pub radii: [f64; 2],
+    /// If it is the tip of a symmetric half model, the angle of its ligament from the first face.
+    pub ligament: Option<f64>,
     /// It lies in a joint's band, where its expansion does not hold.
     pub in_band: bool,
     /// The cut-off function of its enrichment, if it is enriched.
@@ -65,15 +67,17 @@ impl SingularPoint {
         self.exponent() < 1.0
     }
 
-    /// Whether this is the tip of an open crack in one elastic material.
+    /// Whether this is the tip of an open crack in one elastic material, or of the half of one in a symmetric model.
     pub fn is_tip(&self, model: &Model) -> bool {
-        let free = matches!(self.corner.wedge.faces, Some([Face::Free, Face::Free]));
-        model.results().energy_release_rate.is_some() && is_slit(&self.corner) && free && self.corner.regions.len() == 1
+        let is_open = is_slit(&self.corner) && matches!(self.corner.wedge.faces, Some([Face::Free, Face::Free]));
+        let is_elastic = model.results().energy_release_rate.is_some();
+        is_elastic && self.corner.regions.len() == 1 && (is_open || self.ligament.is_some())
     }
 
-    /// The modes whose intensities are reported: K1, K2 and T at a tip.
+    /// The modes whose intensities are reported: those of K1, K2 and T at the tip of a whole crack.
     pub fn reported_modes(&self, model: &Model) -> Vec<usize> {
-        let below = if self.is_tip(model) { 1.25 } else { REPORTED_BELOW.max(self.exponent() + 1e-3) };
+        let is_whole_tip = self.is_tip(model) && self.ligament.is_none();
+        let below = if is_whole_tip { 1.25 } else { REPORTED_BELOW.max(self.exponent() + 1e-3) };
         (0..self.expansion.modes().len()).filter(|&k| self.expansion.modes()[k].exponent.re < below).collect()
     }
 
