@@ -1,5 +1,6 @@
 //! The programs, run as a user runs them.
 
+mod analysts;
 mod api;
 mod campaign;
 mod commands;
@@ -9,6 +10,7 @@ mod examples;
 mod forms;
 mod grids;
 mod growth;
+mod halves;
 mod joints;
 mod lshape;
 mod manifold;
@@ -17,5 +19,6 @@ mod piecewise;
 mod quadrature;
 mod refusals;
 mod release;
+mod slips;
 mod solve;
 mod support;

@@ -1,23 +1,28 @@
 //! Warnings about a mesh, regions or conditions that are legal, but seldom what the user meant.
 
 use pufem_input::{Extent, Geometry, Material, Problem};
-use pufem_mesh::{Mesh, NONE, Point, SNAP, Side, distance_to_segment};
+use pufem_mesh::{BoundaryLocator, Locator, Mesh, NONE, Point, SNAP, Side, crossing, distance_to_segment};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashMap;
 
-/// For each cell, the first cell of its connected part.
-fn parts(mesh: &Mesh) -> Vec<usize> {
-    let mut parts = vec![usize::MAX; mesh.cells().len()];
-    for first in 0..parts.len() {
-        let mut pending = vec![first];
-        while let Some(cell) = pending.pop() {
-            if parts[cell] == usize::MAX {
-                parts[cell] = first;
-                pending.extend(mesh.sides_of(cell).filter_map(|side| mesh.across(side)).map(Side::cell));
-            }
-        }
+/// A point that two cells cover. Then parts lie on each other, or the boundary crosses itself.
+fn double_cover(mesh: &Mesh) -> Option<Point> {
+    let boundary = BoundaryLocator::new(mesh);
+    let crosses = |&side: &Side| {
+        let [a, b] = mesh.segment(side);
+        let within = |other: Side| crossing([a, b], mesh.segment(other)).is_some_and(|t| (0.01..0.99).contains(&t));
+        boundary.near(a, b, 0.0).into_iter().any(within)
+    };
+    if mesh.parts().1 == 1 && !mesh.boundary().iter().any(crosses) {
+        return None;
     }
-    parts
+    let locator = Locator::new(mesh);
+    let just_inside = |&side: &Side| {
+        let geometry = mesh.geometry(side.cell());
+        [0.05, 0.5, 0.95]
+            .map(|t| geometry.point(geometry.shape.on_side(side.index(), t).lerp(&geometry.shape.center(), 0.01)).0)
+    };
+    mesh.boundary().iter().flat_map(just_inside).find(|&at| locator.find(at, 0.0).len() > 1)
 }
 
 /// A point where separate parts have a vertex each, or share one.
@@ -27,7 +32,7 @@ fn contact(model: &Model, mesh: &Mesh) -> Option<Point> {
     mesh.boundary().iter().find_map(|&side| {
         let at = mesh.segment(side)[0];
         let other = *first_at.entry(at.map(|c| (c / (model.typed_distance())).round() as i64).into()).or_insert(side);
-        let mut part = |side: Side| known.get_or_insert_with(|| parts(mesh))[side.cell()];
+        let mut part = |side: Side| known.get_or_insert_with(|| mesh.parts().0)[side.cell()];
         (other != side && part(other) != part(side)).then_some(at)
     })
 }
@@ -55,7 +60,13 @@ pub(super) fn seams(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> 
         let place = model.describe(at);
         format!("the mesh has a hanging node at {place}, which acts as a crack; make the cells share whole edges")
     });
-    contact.into_iter().chain(hanging)
+    let overlap = double_cover(mesh).map(|at| {
+        format!(
+            "cells of the mesh overlap at {}, and nothing passes between them; unite the surfaces before meshing them",
+            model.describe(at)
+        )
+    });
+    contact.into_iter().chain(hanging).chain(overlap)
 }
 
 /// A region's vertex that misses a straight edge by about the rounding of its coordinates.

@@ -1,6 +1,6 @@
 //! Meshes from files.
 
-use super::{MeshSource, Meshed, check_size, frame};
+use super::{MeshSource, Meshed, check_size, frame, nodes};
 use pufem_error::refuse;
 use pufem_error::{Error, Result};
 use pufem_input::{CellKind, FileCell, Problem};
@@ -9,9 +9,19 @@ use rustc_hash::FxHashMap;
 use std::path::Path;
 
 pub(super) fn read(path: &Path) -> Result<Meshed> {
-    let file = pufem_input::read_mesh(path)?;
+    let mut file = pufem_input::read_mesh(path)?;
     let origin = frame::origin_for(file.nodes.iter().map(|&node| node.into()));
-    let points: Vec<Point> = file.nodes.iter().map(|&node| Point::from(node) - origin).collect();
+    let mut points: Vec<Point> = file.nodes.iter().map(|&node| Point::from(node) - origin).collect();
+    let merged = nodes::merge_collapsed(&points, &mut file.cells, &mut file.groups).map(|at| {
+        let [x, y] = [0, 1].map(|axis| pufem_output::number(at[axis] + origin[axis], 6));
+        format!("{}: the nodes of collapsed sides, as at ({x}, {y}), were merged, so they move as one", path.display())
+    });
+    for cell in &mut file.cells {
+        if let Some(triangle) = nodes::as_triangle(cell) {
+            *cell = triangle;
+        }
+    }
+    nodes::space_evenly(&mut points, &mut file.cells, nodes::rounding(&file.nodes));
     let name = |cell: usize| {
         let (tag, [x, y]) = (file.cells[cell].tag, file.nodes[file.cells[cell].nodes[0] as usize]);
         format!("element {tag} (at ({x}, {y}))")
@@ -41,7 +51,7 @@ pub(super) fn read(path: &Path) -> Result<Meshed> {
     });
     Ok(Meshed {
         order,
-        warnings: file.warnings.into_iter().chain(is_revolved).collect(),
+        warnings: file.warnings.into_iter().chain(is_revolved).chain(merged).collect(),
         ..Meshed::new(mesh, MeshSource::File, file.groups, origin)
     })
 }
@@ -53,19 +63,7 @@ fn convert(
     layouts: &mut FxHashMap<(CellKind, bool), Option<NodalLayout>>,
 ) -> Option<Cell> {
     let mut corners = cell.nodes[..cell.kind.corners].to_vec();
-    let collapsed = (0..corners.len()).find(|&i| corners[i] == corners[(i + 1) % corners.len()]);
-    if let (4, 2, Some(side)) = (corners.len(), cell.kind.order, collapsed) {
-        // A quadratic quadrilateral with a collapsed side is the triangle of its other sides.
-        let nodes = [0, 4].into_iter().flat_map(|first| (1..4).map(move |i| cell.nodes[first + (side + i) % 4]));
-        let kind = CellKind { corners: 3, order: 2, complete: true };
-        return convert(&FileCell { kind, nodes: nodes.collect(), ..cell.clone() }, points, layouts);
-    }
-    if cell.kind.order == 1 {
-        // A quadrilateral that repeats a node is a triangle.
-        corners.dedup();
-        corners.truncate(corners.len() - usize::from(corners.first() == corners.last()));
-    }
-    if corners.len() < 3 || (1..corners.len()).any(|i| corners[..i].contains(&corners[i])) {
+    if (1..corners.len()).any(|i| corners[..i].contains(&corners[i])) {
         return None;
     }
     let spoke = |i: usize| points[corners[i] as usize] - points[corners[0] as usize];

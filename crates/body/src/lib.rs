@@ -14,10 +14,14 @@ mod facets;
 mod file;
 mod frame;
 mod joints;
+mod nodes;
 mod places;
 mod resolve;
+mod segments;
 mod settings;
+mod shallow;
 mod size;
+mod slits;
 mod vtk;
 
 use pufem_error::Result;
@@ -88,7 +92,8 @@ impl Meshed {
         cover::check_supported(problem)?;
         let mut meshed = match &problem.geometry {
             Geometry::Mesh(path) => file::read(path)?,
-            Geometry::Outline { outline, holes } => drawn::mesh(problem, outline, holes)?,
+            Geometry::Outline { outline, holes } => drawn::mesh(problem, outline, holes)
+                .map_err(|error| shallow::explain(error, problem, outline, holes))?,
         };
         places::assign_regions(&frame::moved(problem, meshed.origin), &mut meshed)?;
         Ok(meshed)
@@ -137,7 +142,11 @@ impl Meshed {
         }
         let order = model.settings.order.unwrap_or(1).max(geometric_order);
         check_size("discretization.order", problem.physics, mesh.triangle_count() as f64, order)?;
-        let cuts = if source == MeshSource::Triangulated { Vec::new() } else { cracks::segments(&model, &mesh)? };
+        let cuts = if source == MeshSource::Triangulated {
+            Vec::new()
+        } else {
+            cracks::segments(&model, &mesh, &mut warnings)?
+        };
         Ok(Body { model, mesh: Arc::new(mesh), source, cuts, geometric_order, warnings, cover: None })
     }
 }

@@ -1,10 +1,11 @@
 //! Tying the places and regions of a problem to the sides and cells of its mesh.
 
-use super::{MeshSource, Meshed, doubts, drawn};
+use super::segments::Segment;
+use super::{MeshSource, Meshed, doubts, drawn, slits};
 use pufem_error::Result;
 use pufem_error::refuse;
 use pufem_input::{Extent, Group, Place, Problem};
-use pufem_mesh::{Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
+use pufem_mesh::{BoundaryLocator, Mark, Mesh, NONE, Point, Side, edge_key};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashSet;
 
@@ -75,18 +76,16 @@ fn nearest_vertex(mesh: &Mesh, point: Point, snap: f64) -> Option<Point> {
     near.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()))
 }
 
-/// The mesh with a vertex at each point of a condition, and wherever a segment ends within a boundary edge.
-fn with_named_vertices(problem: &Problem, model: &Model, mesh: Mesh) -> Mesh {
+/// The mesh with a vertex at each point of a condition, wherever a segment ends within a boundary edge, and at the
+/// points that are `missing` already.
+fn with_named_vertices(problem: &Problem, model: &Model, mesh: Mesh, mut missing: Vec<Point>) -> Mesh {
     let snap = model.typed_distance();
-    let splits_edge = |point: &Point| {
-        let edges = || mesh.boundary().iter().map(|&side| mesh.segment(side));
-        edges().all(|[a, _]| (a - point).norm() > snap)
-            && edges().any(|[a, b]| distance_to_segment(*point, a, b) <= snap)
-    };
-    let mut missing: Vec<Point> = Vec::new();
+    let locator = BoundaryLocator::new(&mesh);
     for place in problem.boundary.iter().flat_map(|entry| &entry.on) {
         match *place {
-            Place::Segment(ends) => missing.extend(ends.map(Point::from).into_iter().filter(splits_edge)),
+            Place::Segment(ends) => {
+                missing.extend(Segment::new(model, &mesh, &locator, ends.map(Point::from)).inner_ends())
+            }
             Place::Point(point) if nearest_vertex(&mesh, point.into(), snap).is_none() => missing.push(point.into()),
             _ => {}
         }
@@ -105,24 +104,17 @@ impl Boundary<'_> {
         self.sides.iter().filter(|(side, edge)| wanted(*side, *edge)).map(|entry| entry.0).collect()
     }
 
-    fn on_segment(&self, model: &Model, [a, b]: [Point; 2], key: &str) -> Result<Vec<Side>> {
-        let near = |point: Point| distance_to_segment(point, a, b) <= model.typed_distance();
-        let middle = |side: Side| self.mesh.geometry(side.cell()).on_side(side.index(), 0.5).0;
-        // A tiny side just around a corner is near the segment too.
-        let runs_along = |[start, end]: [Point; 2]| (end - start).normalize().perp(&(b - a).normalize()).abs() < 0.1;
-        let lies_on = |ends: [Point; 2]| ends.into_iter().all(near) && runs_along(ends);
-        let sides = self.select(|side, _| lies_on(self.mesh.segment(side)) && near(middle(side)));
-        let mut cracks = model.cracks.iter().flat_map(|crack| crack.path.windows(2));
-        let on_crack = |pair: &[Point]| {
-            let ends = [pair[0], pair[1]];
-            let on_pair = |point: Point| distance_to_segment(point, ends[0], ends[1]) <= model.typed_distance();
-            ends.into_iter().all(near) || (on_pair(a) && on_pair(b))
-        };
-        if sides.is_empty() && !cracks.any(on_crack) {
-            let (from, to) = (model.describe(a), model.describe(b));
-            refuse!(
-                "{key}: no part of the boundary lies on the segment from {from} to {to}; put it along a straight edge"
-            );
+    /// The sides that are part of a group's edges.
+    fn on_edges(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<Vec<Side>> {
+        let name = &group.name;
+        let mut edges: FxHashSet<[u32; 2]> = group.edges.iter().map(|&edge| edge_key(edge)).collect();
+        let sides = self.select(|_, edge| edges.contains(&edge));
+        if sides.is_empty() {
+            refuse!("{key}: the group \"{name}\" lies inside the body; a condition needs edges on the boundary");
+        }
+        self.sides.iter().for_each(|(_, edge)| _ = edges.remove(edge));
+        if !edges.is_empty() {
+            warnings.push(format!("{key}: the edges of \"{name}\" that are inside the body get no condition"));
         }
         Ok(sides)
     }
@@ -130,20 +122,16 @@ impl Boundary<'_> {
     /// The sides of a group, and those of its nodes that are vertices on none of them.
     fn in_group(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<(Vec<Side>, Vec<Point>)> {
         let name = &group.name;
-        if !group.edges.is_empty() {
-            let edges: FxHashSet<[u32; 2]> = group.edges.iter().map(|&edge| edge_key(edge)).collect();
-            let sides = self.select(|_, edge| edges.contains(&edge));
-            if sides.is_empty() {
-                refuse!("{key}: the group \"{name}\" lies inside the body; a condition needs edges on the boundary");
-            }
-            if sides.len() < edges.len() {
-                warnings.push(format!("{key}: the edges of \"{name}\" that are inside the body get no condition"));
-            }
+        let mut nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
+        let sides = if group.edges.is_empty() {
+            self.select(|_, edge| edge.iter().all(|vertex| nodes.contains(vertex)))
+        } else {
+            self.on_edges(group, key, warnings)?
+        };
+        sides.iter().flat_map(|&side| self.mesh.ends(side)).for_each(|vertex| _ = nodes.remove(&vertex));
+        if nodes.is_empty() && !sides.is_empty() {
             return Ok((sides, Vec::new()));
         }
-        let mut nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
-        let sides = self.select(|_, edge| edge.iter().all(|vertex| nodes.contains(vertex)));
-        sides.iter().flat_map(|&side| self.mesh.ends(side)).for_each(|vertex| _ = nodes.remove(&vertex));
         let vertices = self.mesh.cells().iter().flat_map(|cell| cell.vertices()).filter(|vertex| nodes.remove(vertex));
         let points: Vec<Point> = vertices.map(|&vertex| self.mesh.points()[vertex as usize]).collect();
         if sides.is_empty() && points.is_empty() {
@@ -164,14 +152,18 @@ pub(super) fn label(
 ) -> Result<Mesh> {
     let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !mesh.is_crack_face(side)).collect();
     let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    let faces = if source == MeshSource::File { slits::faces(model, &mesh) } else { FxHashSet::default() };
+    let slit_edges: FxHashSet<[u32; 2]> = faces.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    let on_slits = slits::path_vertices(model, &mesh, &faces);
     outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
     // A cover is cut where segments end, and holds its points by springs.
-    let mut mesh = if source == MeshSource::Cover { mesh } else { with_named_vertices(problem, model, mesh) };
+    let mut mesh = if source == MeshSource::Cover { mesh } else { with_named_vertices(problem, model, mesh, on_slits) };
     let original = |&side: &Side| match mesh.mark(side) {
         Some(Mark::Boundary(k)) => Some((side, edges[k as usize])),
         _ => None,
     };
     let boundary = Boundary { sides: mesh.boundary().iter().filter_map(original).collect(), mesh: &mesh };
+    let locator = BoundaryLocator::new(&mesh);
 
     let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
     let (mut all_points, mut seen) = (Vec::new(), FxHashSet::default());
@@ -179,9 +171,11 @@ pub(super) fn label(
         let key = format!("boundary[{k}].on");
         for place in &entry.on {
             let (sides, mut points) = match place {
-                Place::All => (boundary.select(|_, _| true), Vec::new()),
+                Place::All => (boundary.select(|_, edge| !slit_edges.contains(&edge)), Vec::new()),
                 Place::Name(name) => boundary.in_group(group(groups, name, &key)?, &key, warnings)?,
-                Place::Segment(ends) => (boundary.on_segment(model, ends.map(Point::from), &key)?, Vec::new()),
+                Place::Segment(ends) => {
+                    (Segment::new(model, &mesh, &locator, ends.map(Point::from)).sides(&key, warnings)?, Vec::new())
+                }
                 Place::Point(point) => {
                     let vertex = nearest_vertex(&mesh, (*point).into(), model.typed_distance());
                     (Vec::new(), vec![vertex.unwrap_or((*point).into())])
@@ -214,6 +208,13 @@ pub(super) fn label(
     }
     warnings.extend(doubts::overlaps(model, &labels, &all_points));
     model.points = all_points;
+    let faces = boundary.select(|_, edge| slit_edges.contains(&edge));
     labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
+    // As on any crack, an entry that names a face holds in place of the crack's own pressure.
+    for face in faces {
+        if let (Some(Mark::Boundary(NONE)), Some(mark)) = (mesh.mark(face), slits::crack_along(model, &mesh, face)) {
+            mesh.set_mark(face, mark);
+        }
+    }
     Ok(mesh)
 }
