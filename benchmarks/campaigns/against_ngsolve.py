@@ -14,7 +14,7 @@ import parts
 import reference
 from campaign import STRESS_PEAKS, Tally, numbers
 from loops import Json
-from sampling import MOST_MAXIMA
+from sampling import MOST_MAXIMA, SAME_PLACE
 
 HIGHEST_RATIO = 3
 LOWEST_MEDIAN = 0.05
@@ -28,7 +28,7 @@ NEAR = 0.03
 # From one of NGSolve's solves to the other, a finite maximum changes by less than the first share, and one that grows
 # by the second is a singular point.
 SETTLED = 1e-3
-GROWING = 0.2
+GROWING = 0.05
 
 Vector = Sequence[float]
 
@@ -122,11 +122,26 @@ class Comparison:
         level = [own for own in maxima if gap(own) <= slack]
         return min([own for own in near if own in level] or level or near, key=gap, default=None)
 
+    def is_singular(self, kind: str, peak: Json) -> bool:
+        """Whether NGSolve's maximum at a peak's very place grows with its grading, and is far from the peak's value."""
+        there = [
+            [own["value"] for own in solve["peaks"][kind] if math.dist(own["at"], peak["at"]) < SAME_PLACE * self.size]
+            for solve in self.theirs
+        ]
+        if not all(there):
+            return False
+        fine, coarse = map(max, there)
+        return fine > (1 + GROWING) * coarse > 0 and all(
+            abs(value - peak["value"]) > GROWING * abs(peak["value"]) for value in there[0]
+        )
+
     def peak(self, kind: str, where: str, peak: Json) -> None:
         fine, coarse = (own["peaks"][kind] for own in self.theirs)
         scale = "stress" if kind in STRESS_PEAKS else "value"
         label = "Peak stresses and fluxes" if kind in STRESS_PEAKS else "Peak values"
         where += " at ({:.5g}, {:.5g})".format(*peak["at"])
+        if kind in STRESS_PEAKS and self.is_singular(kind, peak):
+            return self.tally.fault(self.seed, f"{where}, {peak['value']:.6g}, is a singular point in NGSolve")
         best = self.counterpart(kind, peak, fine, HIGHEST_RATIO * (peak["error"] or 0) + self.round_off[scale])
         if best is None:
             if len(fine) == MOST_MAXIMA and (peak["value"] < fine[-1]["value"]) != (kind == "lowest"):
@@ -135,9 +150,6 @@ class Comparison:
         second = self.counterpart(kind, best, coarse, self.round_off[scale])
         if second is None:
             return self.tally.leave_out(label, "reference", where)
-        is_growing = best["value"] > (1 + GROWING) * max(second["value"], peak["value"])
-        if kind in STRESS_PEAKS and is_growing and math.dist(best["at"], peak["at"]) < 1e-3 * self.size:
-            return self.tally.fault(self.seed, f"{where}, {peak['value']:.6g}, is a singular point in NGSolve")
         self.judge(label, where, (peak["value"], peak["error"]), [best["value"], second["value"]], scale)
 
     def summit(self, kind: str, peaks: list[Json]) -> None:
