@@ -313,6 +313,7 @@ fn kernels_agree_with_their_own_integrals() {
 fn the_study_finds_cutting_exact() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(pufem(&["study", "joint", "--out", folder.path().to_str().unwrap()]).status, Some(0));
+    crate::release::assert_study_files("joint", folder.path());
     let table = std::fs::read_to_string(folder.path().join("butt_joint.csv")).unwrap();
     let cut = table.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse::<f64>().unwrap());
     assert!(cut.clone().count() > 20 && cut.fold(0.0, f64::max) < 1e-5, "{table}");

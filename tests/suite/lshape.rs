@@ -99,6 +99,7 @@ fn the_study_reproduces_the_paper() {
     command.args(["--study", "--out"]).arg(folder.path());
     let run = finish(command);
     assert_eq!(run.status, Some(0), "{}", run.stderr);
+    crate::release::assert_study_files("lshape", folder.path());
     // The numbers of each row, without its name.
     let rows = |name: &str| -> Vec<Vec<f64>> {
         let text = std::fs::read_to_string(folder.path().join(name).with_extension("csv")).unwrap();

@@ -226,6 +226,7 @@ fn the_study_has_the_papers_table_the_nullity_and_the_rates() {
     let folder = tempfile::tempdir().unwrap();
     let run = pufem(&["study", "manifold", "--out", folder.path().to_str().unwrap()]);
     assert_eq!(run.status, Some(0), "{}", run.stderr);
+    crate::release::assert_study_files("manifold", folder.path());
     let column = |file: &str, method: &str, column: usize| -> Vec<f64> {
         let text = std::fs::read_to_string(folder.path().join(format!("{file}.csv"))).unwrap();
         let rows = text.lines().map(|line| line.split(',').collect::<Vec<_>>());

@@ -117,6 +117,7 @@ fn the_study_finds_the_papers_betas_and_beats_them() {
     let folder = tempfile::tempdir().unwrap();
     let run = pufem(&["study", "quadrature", "--out", folder.path().to_str().unwrap()]);
     assert_eq!(run.status, Some(0), "{}", run.stderr);
+    crate::release::assert_study_files("quadrature", folder.path());
     let table = std::fs::read_to_string(folder.path().join("singular.csv")).unwrap();
     let rows: Vec<Vec<_>> = table.lines().skip(1).map(|line| line.split(',').collect()).collect();
     let betas: Vec<_> = rows[..5].iter().map(|row| row[3]).collect();

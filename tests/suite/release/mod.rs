@@ -9,6 +9,7 @@ mod programs;
 mod quadrature;
 mod results;
 
+pub use programs::assert_study_files;
 use std::path::{Path, PathBuf};
 
 /// The path of a frozen file.

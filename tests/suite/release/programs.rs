@@ -42,6 +42,15 @@ fn assert_files(folder: &Path, released: &Value, line: &str) {
     }
 }
 
+/// The folder of a study must hold its released files and columns. Studies are slow, so their own tests call this.
+pub fn assert_study_files(study: &str, folder: &Path) {
+    let records = frozen_json("runs/studies.json");
+    let record = records.as_array().unwrap().iter().find(|record| record["run"].as_str().unwrap().contains(study));
+    let files = record.unwrap()["files"].as_object().unwrap();
+    let by_name = files.iter().map(|(path, texts)| (path.rsplit('/').next().unwrap(), texts.clone())).collect();
+    assert_files(folder, &by_name, study);
+}
+
 fn repeat(record: &Value) {
     let line = record["run"].as_str().unwrap();
     let mut words = line.split(' ');
