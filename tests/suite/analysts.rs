@@ -89,6 +89,7 @@ fn quarter_points_and_collapsed_sides_give_k_and_t() {
             let report = web.solve(json!({"boundary": [{"on": "ends", "pressure": -1}]}));
             assert_close(&only_tip(&report), &EDGE, 1e-4);
             assert_eq!(warns(&report, "were merged"), has_many_tips);
+            assert!(!warns(&report, "cut the mesh"), "{report:?}");
         }
     }
 }

@@ -80,6 +80,17 @@ fn parts_that_overlap_are_warned_of() {
 }
 
 #[test]
+fn a_ring_with_an_unmerged_seam_is_warned_of() {
+    let corners = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]];
+    let nodes = [corners, corners.map(|at| at.map(|c| 2.0 * c))].concat();
+    for (last, is_cut) in [([4, 9, 10, 5], true), ([4, 9, 6, 1], false)] {
+        let file = MeshFile::of_cells(&nodes, &[&[1, 6, 7, 2], &[2, 7, 8, 3], &[3, 8, 9, 4], &last], "");
+        let report = solve(heat(file.geometry(), json!({"boundary": [{"on": "all", "value": "x"}]})));
+        assert_eq!(warns(&report, "cut the mesh through"), is_cut, "{report:?}");
+    }
+}
+
+#[test]
 fn a_material_without_a_value_at_the_tip_leaves_its_k() {
     let young = |formula: &str| json!({"material": {"young": formula, "poisson": 0.3}, "parameters": {"d": "hypot(x - 0.5, y - 1)"}});
     let run = |formula: &str| {

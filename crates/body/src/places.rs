@@ -154,6 +154,7 @@ pub(super) fn label(
     let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
     let faces = if source == MeshSource::File { slits::faces(model, &mesh) } else { FxHashSet::default() };
     let slit_edges: FxHashSet<[u32; 2]> = faces.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    warnings.extend(slits::seam(model, &mesh, &faces));
     let on_slits = slits::path_vertices(model, &mesh, &faces);
     outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
     // A cover is cut where segments end, and holds its points by springs.

@@ -29,6 +29,21 @@ pub(super) fn faces(model: &Model, mesh: &Mesh) -> FxHashSet<Side> {
     mesh.boundary().iter().copied().filter(is_face).collect()
 }
 
+/// A warning if some faces run from boundary to boundary without a tip, as where a ring's seam was left unmerged.
+pub(super) fn seam(model: &Model, mesh: &Mesh, faces: &FxHashSet<Side>) -> Option<String> {
+    let direction = |side: Side| (mesh.segment(side)[1] - mesh.segment(side)[0]).normalize();
+    let ends_in_tip = |side: Side| (direction(side) + direction(mesh.boundary_after(side))).norm() < 0.1;
+    let onwards = |&side: &Side| Some(mesh.boundary_after(side)).filter(|next| faces.contains(next));
+    let starts_run = |side: &Side| faces.contains(side) && !faces.contains(&mesh.boundary_before(*side));
+    let mut firsts = mesh.boundary().iter().copied().filter(starts_run);
+    let first = firsts.find(|&first| !std::iter::successors(Some(first), onwards).any(ends_in_tip))?;
+    Some(format!(
+        "doubled nodes cut the mesh through from {} on, and nothing passes across that line; if no cut is meant, \
+         merge them",
+        model.describe(mesh.segment(first)[0])
+    ))
+}
+
 /// The mark of the crack's segment along which a face lies from end to end.
 pub(super) fn crack_along(model: &Model, mesh: &Mesh, face: Side) -> Option<Mark> {
     let [start, end] = mesh.segment(face);
