@@ -4,8 +4,8 @@ use crate::SingularPoint;
 use crate::point::faces;
 use pufem_enrich::Corner;
 use pufem_error::Result;
-use pufem_mesh::{Matrix, Mesh, Point};
-use pufem_model::Model;
+use pufem_mesh::{Matrix, Mesh, Point, SNAP};
+use pufem_model::{Condition, Model};
 use pufem_quad::gauss_legendre;
 use pufem_wedge::{Face, Functions};
 use std::f64::consts::{PI, TAU};
@@ -68,10 +68,13 @@ impl SingularPoint {
         let mut pressures = Vec::new();
         for ((side, normal), angle) in faces(corner, mesh).into_iter().zip(normals).zip([0.0, corner.opening()]) {
             if self.ligament != Some(angle) {
-                // Data that end or are undefined at the tip count by their limit along the face.
-                let at = corner.at + direction(corner, angle) * (1e-3 * pufem_mesh::SNAP * model.frame.size);
-                let natural = model.condition(mesh, side).map(|condition| condition.natural(&model.frame, at, normal));
-                let natural = natural.transpose()?.unwrap_or_default();
+                // Data that have no value at the tip count by their limit along the face.
+                let beside = corner.at + direction(corner, angle) * (SNAP * model.frame.size);
+                let at_tip = |condition: &Condition| {
+                    let natural = |at: Point| condition.natural(&model.frame, at, normal);
+                    natural(corner.at).or_else(|_| natural(beside))
+                };
+                let natural = model.condition(mesh, side).map(at_tip).transpose()?.unwrap_or_default();
                 pressures.push((natural.stiffness * level - natural.load).dot(&normal));
             }
         }
