@@ -6,6 +6,7 @@ It fails if a ratio is above 3, a kind's median is not above 0.05, a peak is mis
 import math
 import sys
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import campaign
@@ -14,7 +15,7 @@ import parts
 import reference
 from campaign import STRESS_PEAKS, Tally, numbers
 from loops import Json
-from sampling import MOST_MAXIMA, SAME_PLACE
+from peer import Solution
 
 HIGHEST_RATIO = 3
 LOWEST_MEDIAN = 0.05
@@ -37,14 +38,19 @@ def largest_difference(a: Vector, b: Vector) -> float:
     return max(abs(p - q) for p, q in zip(a, b, strict=True))
 
 
+def peak_scale(kind: str) -> str:
+    return "stress" if kind in STRESS_PEAKS else "value"
+
+
 class Comparison:
     """One part's result against both of NGSolve's."""
 
-    def __init__(self, seed: int, part: parts.Part, theirs: list[Json], tally: Tally) -> None:
+    def __init__(self, seed: int, part: parts.Part, theirs: list[Json], tally: Tally, may_climb: bool) -> None:
         self.seed = seed
+        self.may_climb = may_climb
         self.theirs = theirs
         self.tally = tally
-        self.problem = part.problem
+        self.part = part
         self.summits = 0
         self.size = loops.size(part.problem)
         scales = theirs[0]["scales"]
@@ -89,11 +95,11 @@ class Comparison:
             self.judge(kind, f"{where}[{k}].{name}", campaign.derived(probe), values, "derived", largest_difference)
 
     def reaction(self, k: int, reaction: Json) -> None:
-        entry = self.problem["boundary"][k]
+        entry = self.part.problem["boundary"][k]
         theirs = [own["resultants"][k] for own in self.theirs]
         if "traction" in entry:
             # The traction on a support of `parts` is constant.
-            length = sum(edge.chord() for edge in loops.place(self.problem, entry))
+            length = sum(edge.chord() for edge in loops.place(self.part.problem, entry))
             theirs = [
                 [total - length * load for total, load in zip(own, entry["traction"], strict=True)] for own in theirs
             ]
@@ -110,47 +116,40 @@ class Comparison:
             values = [own["linearised"] for own in theirs]
             self.judge("Linearised stresses", f"lines[{k}] linearised", ours, values, "stress", largest_difference)
 
-    def counterpart(self, kind: str, peak: Json, maxima: list[Json], slack: float) -> Json:
-        """The maximum near a peak that is closest in value. On a ridge or a plateau a peak has no definite place, so
-        failing that, any maximum within the slack of its value serves."""
+    @cached_property
+    def readers(self) -> list[reference.Reader]:
+        return [reference.Reader(Solution(self.part, resolution)) for resolution in reference.RESOLUTIONS]
+
+    def listed(self, kind: str, peak: Json, maxima: list[Json], slack: float) -> Json:
+        """A maximum near a peak whose value is within the slack of the peak's, if there is one."""
 
         def gap(other: Json) -> float:
             return abs(other["value"] - peak["value"])
 
         maxima = [own for own in maxima if kind not in STRESS_PEAKS or own["material"] == peak["material"]]
-        near = [own for own in maxima if math.dist(own["at"], peak["at"]) < NEAR * self.size]
-        level = [own for own in maxima if gap(own) <= slack]
-        return min([own for own in near if own in level] or level or near, key=gap, default=None)
-
-    def is_singular(self, kind: str, peak: Json) -> bool:
-        """Whether NGSolve's maximum at a peak's very place grows with its grading, and is far from the peak's value."""
-        there = [
-            [own["value"] for own in solve["peaks"][kind] if math.dist(own["at"], peak["at"]) < SAME_PLACE * self.size]
-            for solve in self.theirs
-        ]
-        if not all(there):
-            return False
-        fine, coarse = map(max, there)
-        return fine > (1 + GROWING) * coarse > 0 and all(
-            abs(value - peak["value"]) > GROWING * abs(peak["value"]) for value in there[0]
-        )
+        near = [own for own in maxima if math.dist(own["at"], peak["at"]) < NEAR * self.size and gap(own) <= slack]
+        # On a plateau, such as an edge at one temperature, one maximum stands for all.
+        level = [own for own in maxima if gap(own) <= self.round_off[peak_scale(kind)]]
+        return min(near + level, key=gap, default=None)
 
     def peak(self, kind: str, where: str, peak: Json) -> None:
-        fine, coarse = (own["peaks"][kind] for own in self.theirs)
-        scale = "stress" if kind in STRESS_PEAKS else "value"
-        label = "Peak stresses and fluxes" if kind in STRESS_PEAKS else "Peak values"
+        """The cached lists of maxima miss faint ones. So a peak that they do not confirm costs new solves, in which
+        NGSolve climbs from the peak's own place."""
         where += " at ({:.5g}, {:.5g})".format(*peak["at"])
-        if kind in STRESS_PEAKS and self.is_singular(kind, peak):
-            return self.tally.fault(self.seed, f"{where}, {peak['value']:.6g}, is a singular point in NGSolve")
-        best = self.counterpart(kind, peak, fine, HIGHEST_RATIO * (peak["error"] or 0) + self.round_off[scale])
-        if best is None:
-            if len(fine) == MOST_MAXIMA and (peak["value"] < fine[-1]["value"]) != (kind == "lowest"):
-                return self.tally.leave_out(label, "reference", where)
-            return self.tally.fault(self.seed, f"{where}, {peak['value']:.6g}, is no local maximum in NGSolve")
-        second = self.counterpart(kind, best, coarse, self.round_off[scale])
+        slack = HIGHEST_RATIO * (peak["error"] or 0)
+        fine, coarse = (own["peaks"][kind] for own in self.theirs)
+        best = self.listed(kind, peak, fine, slack)
+        second = best and self.listed(kind, best, coarse, math.inf)
+        if second is None and not self.may_climb:
+            return self.tally.fault(self.seed, f"{where}: {peak['value']:.6g} is not among the cached maxima")
         if second is None:
-            return self.tally.leave_out(label, "reference", where)
-        self.judge(label, where, (peak["value"], peak["error"]), [best["value"], second["value"]], scale)
+            best, second = (reader.summit_above(kind, peak) for reader in self.readers)
+            where += f", {math.dist(best['at'], peak['at']) / self.size:.0e} of the body from NGSolve's"
+        is_growing = best["value"] > (1 + GROWING) * second["value"] > 0
+        if kind in STRESS_PEAKS and is_growing and abs(best["value"] - peak["value"]) > slack:
+            return self.tally.fault(self.seed, f"{where}: {peak['value']:.6g} is at or on the way to a singular point")
+        label = "Peak stresses and fluxes" if kind in STRESS_PEAKS else "Peak values"
+        self.judge(label, where, (peak["value"], peak["error"]), [best["value"], second["value"]], peak_scale(kind))
 
     def summit(self, kind: str, peaks: list[Json]) -> None:
         """Unless NGSolve's highest maximum is a singular point, our first peak must reach it."""
@@ -163,7 +162,7 @@ class Comparison:
         if not peaks:
             return self.tally.fault(self.seed, f"peaks.{kind} is empty, but {missed}")
         shortfall = (fine["value"] - peaks[0]["value"]) * (-1 if kind == "lowest" else 1)
-        round_off = self.round_off["stress" if kind in STRESS_PEAKS else "value"]
+        round_off = self.round_off[peak_scale(kind)]
         if shortfall > HIGHEST_RATIO * (peaks[0]["error"] or 0) + uncertainty / SHARP + round_off:
             self.tally.fault(self.seed, f"peaks.{kind} starts with {peaks[0]['value']:.8g}, but {missed}")
 
@@ -191,6 +190,7 @@ class Comparison:
 def main() -> int:
     parser = campaign.parser(__doc__, count=300, seconds=120)
     parser.add_argument("--cache", type=Path, default=campaign.TARGET / "references", help="keeps NGSolve's results")
+    parser.add_argument("--quick", action="store_true", help="fail a peak that the cache lacks, without new solves")
     args = parser.parse_args()
     tally = Tally(HIGHEST_RATIO, is_verbose=args.seed is not None)
     seconds = []
@@ -202,7 +202,7 @@ def main() -> int:
             tally.fault(seed, run.complaint())
         if run.result is not None:
             seconds.append((run.result["seconds"]["total"], seed))
-            comparison = Comparison(seed, part, reference.cached(part, args.cache), tally)
+            comparison = Comparison(seed, part, reference.cached(part, args.cache), tally, may_climb=not args.quick)
             comparison.result(run.result)
             summits += comparison.summits
     tally.print_table()

@@ -102,6 +102,7 @@ class Solution:
     """The solution of a part. It is found without the datum, which would cost digits."""
 
     def __init__(self, part: Part, resolution: Resolution) -> None:
+        ng.SetNumThreads(1)
         self.problem = part.problem
         self.order = resolution.order
         self.mesh = triangulate(part.problem, resolution)

@@ -10,6 +10,7 @@ from typing import Any
 import loops
 import ngsolve as ng
 import numpy as np
+from campaign import STRESS_PEAKS
 from loops import Json
 from parts import Part
 from peer import Resolution, Solution
@@ -75,8 +76,14 @@ class Reader:
         return found
 
     def peaks(self, kind: str) -> list[Json]:
-        peaks = self.lattice.maxima(self.heights[kind].Compile(), kind in ("highest", "lowest", "displacement"))
+        peaks = self.lattice.maxima(self.heights[kind].Compile(), kind not in STRESS_PEAKS)
         return [peak | {"value": -peak["value"]} for peak in peaks] if kind == "lowest" else peaks
+
+    def summit_above(self, kind: str, peak: Json) -> Json:
+        """The local maximum that lies uphill from one of pufem's peaks."""
+        material = peak["material"] if kind in STRESS_PEAKS else None
+        found = self.lattice.ascend(self.heights[kind].Compile(), complex(*peak["at"]), material)
+        return found | {"value": -found["value"]} if kind == "lowest" else found
 
     def scales(self) -> Json:
         """Typical sizes, by which round-off is judged."""
@@ -95,7 +102,6 @@ class Reader:
 
 def solve(part: Part, resolution: Resolution) -> Json:
     start = time.process_time()
-    ng.SetNumThreads(1)
     solution = Solution(part, resolution)
     reader = Reader(solution)
     return {

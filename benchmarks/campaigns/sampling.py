@@ -22,6 +22,11 @@ HANDOVERS = 3
 # So many maxima are kept. Those closer than a share of the body's size count as one.
 MOST_MAXIMA = 40
 SAME_PLACE = 2e-3
+# The steps of an ascent from a given point, as shares of the body's size.
+FIRST_STEP = 1e-5
+LONGEST_STEP = 1e-3
+LAST_STEP = 1e-11
+MOST_STEPS = 300
 
 
 class Lattice:
@@ -52,12 +57,15 @@ class Lattice:
     def position(self, cells: Array, references: Array) -> Array:
         return self.evaluate(ng.CF((ng.x, ng.y)), cells, references) @ np.array([1, 1j])
 
-    def locate(self, points: Array) -> tuple[Array, Array]:
-        """The cell and the reference point of each point, by Newton's method in all cells that may hold it."""
+    def project(self, points: Array, allowed: Array) -> tuple[Array, Array]:
+        """The cell and the reference point of each point, by Newton's method in all allowed cells that may hold it.
+
+        A point just outside them moves onto their boundary, and one further out is dropped.
+        """
         nodes = self.points.reshape(len(self.centers), -1)
         middles = nodes.mean(axis=1)
         radii = abs(nodes - middles[:, None]).max(axis=1)
-        owners, cells = np.nonzero(abs(points[:, None] - middles) < 1.1 * radii)
+        owners, cells = np.nonzero(abs(points[:, None] - middles) < 1.1 * radii * allowed)
         nearest = abs(nodes[cells] - points[owners, None]).argmin(axis=1)
         references = self.references.reshape(nodes.shape)[cells, nearest]
         for _ in range(6):
@@ -68,12 +76,31 @@ class Lattice:
         misses = abs(points[owners] - self.position(cells, references))
         ranked = np.lexsort((misses, owners))
         best = ranked[np.unique(owners[ranked], return_index=True)[1]]
-        if len(best) < len(points) or misses[best].max() > 1e-6 * self.size:
-            raise ValueError("a point lies outside NGSolve's mesh")
         return cells[best], references[best]
 
     def at(self, function: Any, points: Array) -> Array:
-        return self.evaluate(function, *self.locate(points))
+        cells, references = self.project(points, np.ones(len(self.centers), bool))
+        if len(cells) < len(points) or abs(self.position(cells, references) - points).max() > 1e-6 * self.size:
+            raise ValueError("a point lies outside NGSolve's mesh")
+        return self.evaluate(function, cells, references)
+
+    def ascend(self, height: Any, start: complex, material: int | None) -> dict[str, Any]:
+        """The maximum that short steps uphill reach from a point, within a material or else the whole body."""
+        allowed = (self.materials == material) | (material is None)
+        ring = np.append(0, np.exp(2j * np.pi * np.arange(24) / 24))
+        at, top = start, -np.inf
+        step = FIRST_STEP * self.size
+        for _ in range(MOST_STEPS):
+            cells, references = self.project(at + step * ring, allowed)
+            heights = self.evaluate(height, cells, references)[:, 0]
+            best = self.position(cells, references)[heights.argmax()]
+            is_moving = heights.max() > top and abs(best - at) > step / 3
+            if heights.max() > top:
+                at, top = best, heights.max()
+            step = min(1.5 * step, LONGEST_STEP * self.size) if is_moving else step / 2
+            if step < LAST_STEP * self.size:
+                break
+        return {"at": [at.real, at.imag], "value": top}
 
     def climb(self, height: Any, nodes: Array) -> tuple[Array, Array]:
         """The reference point and the height of the top above each node, within its cell."""
