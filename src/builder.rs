@@ -176,6 +176,16 @@ impl Builder {
         self.add(&["probes"], point(at))
     }
 
+    /// Adds a straight line, for which the report holds evenly spaced points and what passes across it.
+    pub fn line(self, from: [f64; 2], to: [f64; 2], points: usize) -> Self {
+        self.add(&["lines"], json!({"from": point(from), "to": point(to), "points": points}))
+    }
+
+    /// The error wanted in peaks, stresses and gradients, relative to the largest of them.
+    pub fn stress_tolerance(self, tolerance: f64) -> Self {
+        self.set(&["stress_tolerance"], number(tolerance))
+    }
+
     /// The relative error wanted. Without it or an order, an outline is solved to 1e-6 and a mesh once.
     pub fn tolerance(self, tolerance: f64) -> Self {
         self.set(&["tolerance"], number(tolerance))

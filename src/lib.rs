@@ -58,7 +58,10 @@ pub use problem::Problem;
 pub use pufem_body::{GroupSummary, MeshSummary};
 pub use pufem_enrich::Kernel;
 pub use pufem_error::{Cancellation, Error, Result};
-pub use pufem_goals::{Corner, Joint, Norms, Probe, Reaction, Report, Seconds, Station, Tip, Value};
+pub use pufem_goals::{
+    Corner, Extreme, Joint, Line, LinePoint, Norms, Peak, Probe, Reaction, Report, Resultant, Seconds, Station, Tip,
+    UnboundedStress, Value,
+};
 pub use pufem_growth::{History, Step, Stop};
 pub use pufem_lshape::{LShape, LShapeSolution};
 pub use pufem_run::{Monitor, Progress};

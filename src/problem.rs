@@ -24,6 +24,13 @@ fn divisions_for(edges: &[Edge; 4], size: f64) -> [usize; 2] {
     [0, 1].map(|k| (length(k).max(length(k + 2)) / size * (1.0 - 1e-9)).ceil().max(1.0) as usize)
 }
 
+fn relative(tolerance: f64) -> Result<f64> {
+    if !(tolerance > 0.0 && tolerance < 1.0) {
+        refuse!("the tolerance {tolerance} is impossible; give a relative error between 0 and 1, such as 1e-6");
+    }
+    Ok(tolerance)
+}
+
 impl Problem {
     /// Reads a problem file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
@@ -56,7 +63,7 @@ impl Problem {
         if let Geometry::Mesh(path) = &self.0.geometry { Some(path) } else { None }
     }
 
-    /// Asks for one solve at this polynomial order, 1 to 10. It drops the tolerance, which would raise the order; set
+    /// Asks for one solve at this polynomial order, 1 to 10. It drops the tolerances, which would raise the order; set
     /// one afterwards to start from the order instead.
     pub fn set_order(&mut self, order: usize) -> Result<()> {
         if !(1..=10).contains(&order) {
@@ -64,15 +71,19 @@ impl Problem {
         }
         self.0.discretization.order = Some(order);
         self.0.tolerance = None;
+        self.0.stress_tolerance = None;
         Ok(())
     }
 
     /// Asks for refinement until the relative error is below this.
     pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
-        if !(tolerance > 0.0 && tolerance < 1.0) {
-            refuse!("the tolerance {tolerance} is impossible; give a relative error between 0 and 1, such as 1e-6");
-        }
-        self.0.tolerance = Some(tolerance);
+        self.0.tolerance = Some(relative(tolerance)?);
+        Ok(())
+    }
+
+    /// Asks for refinement until peaks, stresses and gradients have this error, relative to the largest of them.
+    pub fn set_stress_tolerance(&mut self, tolerance: f64) -> Result<()> {
+        self.0.stress_tolerance = Some(relative(tolerance)?);
         Ok(())
     }
 

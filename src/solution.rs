@@ -64,6 +64,11 @@ impl Solution {
         View::of(&self.0).write_svg(path.as_ref())
     }
 
+    /// Writes a row for each probe and for each point of each line.
+    pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
+        View::of(&self.0).write_csv(path.as_ref())
+    }
+
     /// Writes the stiffness matrix of the free unknowns, in Matrix Market format.
     pub fn write_matrix(&self, path: impl AsRef<Path>) -> Result<()> {
         View::of(&self.0).write_matrix(path.as_ref())

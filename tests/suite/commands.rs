@@ -130,11 +130,15 @@ fn the_table_tells_a_true_singularity_from_round_off_in_any_units() {
             pufem(&["solve", &file, "--order", "3"]).stdout
         };
         let singular = table(r#""source": 1, "boundary": [{"on": "all", "value": 0}]"#);
-        assert!(singular.contains("0.666667") && singular.contains("infinite") && !singular.contains("round-off"));
+        let intensity = |table: &str| {
+            let row = table.lines().find(|row| row.contains("corner of 270") && row.contains("0.666667")).unwrap();
+            row.split_whitespace().last().unwrap().parse::<f64>().unwrap()
+        };
+        assert!(intensity(&singular) > 0.0 && singular.contains("unbounded"));
         let smooth = table(r#""boundary": [{"on": "all", "value": "x*y"}]"#);
-        assert!(smooth.contains("0 (round-off)"), "{smooth}");
+        assert_eq!(intensity(&smooth), 0.0, "{smooth}");
     }
-    assert!(!pufem(&["solve", "examples/pipe.json"]).stdout.contains("infinite"));
+    assert!(!pufem(&["solve", "examples/pipe.json"]).stdout.contains("unbounded"));
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn a_corner_between_held_arcs_is_enriched() {
         "tolerance": 1e-9,
     });
     let error = |enrichment: &str| {
-        let once = json!({"tolerance": 1e-2, "discretization": {"order": 8, "size": 0.15, "enrichment": enrichment}});
+        let once = json!({"tolerance": null, "discretization": {"order": 8, "size": 0.15, "enrichment": enrichment}});
         solve(with(&problem, once)).error.unwrap().energy
     };
     assert!(error("auto") < 0.02 * error("none"), "{} {}", error("auto"), error("none"));
@@ -139,7 +139,8 @@ fn a_hot_wall_beside_cold_ones_has_the_right_temperatures() {
     let term = |n: f64| 400.0 / (n * PI) * (n * PI * x).sin() * (n * PI * y).sinh() / (n * PI).sinh();
     let series: f64 = (1..60).step_by(2).map(|n| term(f64::from(n))).sum();
     let report = solve(problem.clone());
-    assert!(!report.converged && report.warnings[0].contains("jump"), "{report:?}");
+    assert!(report.converged && report.warnings[0].contains("jump"), "{report:?}");
+    assert!(report.reactions.iter().all(|reaction| reaction.value.as_slice()[0].is_nan()));
     assert_close(report.probes[0].value.as_slice(), &[series], 1e-6);
     let once = solve(with(&problem, json!({"discretization": {"order": 4, "size": 0.1}})));
     assert_close(once.probes[0].value.as_slice(), &[series], 1e-3);

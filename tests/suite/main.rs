@@ -20,5 +20,6 @@ mod quadrature;
 mod refusals;
 mod release;
 mod slips;
+mod results;
 mod solve;
 mod support;

@@ -64,9 +64,9 @@ pub fn natural_data(model: &Model, condition: &Condition, points: &Points) -> Re
 }
 
 /// The weights of the sampled points of a side, times the measure.
-pub(crate) fn side_weights(model: &Model, sampler: &Sampler) -> Vec<f64> {
-    let measure = |i: usize| model.form().measure(sampler.points.position(i) + model.frame.origin);
-    sampler.points.weights.iter().enumerate().map(|(i, weight)| weight * measure(i)).collect()
+pub fn side_weights(model: &Model, points: &Points) -> Vec<f64> {
+    let measure = |i: usize| model.form().measure(points.position(i) + model.frame.origin);
+    points.weights.iter().enumerate().map(|(i, weight)| weight * measure(i)).collect()
 }
 
 /// The factors of a weakly imposed value. With the gap g = u − u₀ along a prescribed direction, the terms are
@@ -156,7 +156,8 @@ impl Integrator<'_> {
         outer.filter_map(|side| Some((side, case.condition(mesh, side)?)))
     }
 
-    fn is_weak(&self, side: Side, condition: &Condition) -> bool {
+    /// Whether a side has Dirichlet data that are imposed weakly.
+    pub fn is_weak(&self, side: Side, condition: &Condition) -> bool {
         condition.is_dirichlet() && !is_strong(self.space, side, condition)
     }
 
@@ -170,7 +171,7 @@ impl Integrator<'_> {
                 continue;
             }
             sampler.side(self.space, &self.quadrature, side);
-            let weights = side_weights(self.model, sampler);
+            let weights = side_weights(self.model, &sampler.points);
             if self.is_weak(side, condition) {
                 self.add_nitsche_matrix(condition, local, sampler, &weights, weak)?;
             }
@@ -234,7 +235,7 @@ impl Integrator<'_> {
                 continue;
             }
             sampler.side(self.space, &self.quadrature, side);
-            let weights = side_weights(case, sampler);
+            let weights = side_weights(case, &sampler.points);
             if self.is_weak(side, condition) {
                 self.add_nitsche_load(case, condition, (local, sampler), &weights, &mut load.forces)?;
             }

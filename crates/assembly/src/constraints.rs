@@ -8,7 +8,7 @@ use pufem_model::{Dirichlet, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// Dirichlet data jump at a vertex when they differ there by this share of their largest value.
+/// Dirichlet data jump at a vertex when they differ there by this share of their range, and by more than round-off.
 const JUMP: f64 = 1e-5;
 
 /// An end of a side of a subcell's parent.
@@ -48,7 +48,16 @@ pub(crate) struct Prescribed {
     /// The Dirichlet data, as a member of the space.
     pub values: Vec<f64>,
     /// Where they disagree.
-    pub jumps: Vec<Point>,
+    pub jumps: Vec<Jump>,
+}
+
+/// A vertex at which Dirichlet data disagree.
+#[derive(Clone, Debug)]
+pub struct Jump {
+    /// The vertex.
+    pub at: Point,
+    /// The indices of the conditions that meet there, ascending.
+    pub conditions: Vec<usize>,
 }
 
 /// The least-squares inverse of the sum of d dᵀ over the constraints, and their one direction if they have just one.
@@ -70,11 +79,17 @@ fn is_mouth(mesh: &Mesh, side: Side, end: usize) -> bool {
 }
 
 impl Constraints {
-    pub fn new(model: &Model, space: &Space, boundary: &Boundary) -> Result<(Self, Prescribed)> {
+    /// With `motions`, the data of each condition are its vector there, in place of its own.
+    pub fn new(
+        model: &Model,
+        space: &Space,
+        boundary: &Boundary,
+        motions: Option<&[Point]>,
+    ) -> Result<(Self, Prescribed)> {
         let constraints = Self { fixed: vec![false; space.size()], ..Self::default() };
         let prescribed = Prescribed { values: vec![0.0; space.size()], jumps: Vec::new() };
         let Some(base) = space.polynomials() else { return Ok((constraints, prescribed)) };
-        let mut imposer = Imposer { model, space, base, constraints, prescribed, traces: BTreeMap::new() };
+        let mut imposer = Imposer { model, space, base, motions, constraints, prescribed, traces: BTreeMap::new() };
         let mesh = space.domain().subcells();
         for &side in mesh.boundary() {
             let Some(index) = model.condition_index(mesh, side) else { continue };
@@ -103,6 +118,7 @@ struct Imposer<'a> {
     model: &'a Model,
     space: &'a Space,
     base: &'a Polynomials,
+    motions: Option<&'a [Point]>,
     constraints: Constraints,
     prescribed: Prescribed,
     /// By function, the constraints on enriching functions. The base alone carries the data, so they are fixed at zero.
@@ -158,7 +174,11 @@ impl Imposer<'_> {
         let projection = EdgeProjection::get();
         let mut terms = vec![Point::zeros(); self.base.order() - 1];
         for constraint in &constraints {
-            let (direction, ends) = (constraint.direction, self.end_values(side, index, constraint)?);
+            let direction = constraint.direction;
+            let ends = match self.motions {
+                Some(motions) => [direction.dot(&motions[condition]); 2],
+                None => self.end_values(side, index, constraint)?,
+            };
             for (end, value) in ends.into_iter().enumerate() {
                 let copy = domain.copies(subcell).vertices[(index + end) % parent.shape.corners()];
                 let blends = is_roller && model.facets.contains(&domain.subcells().ends(side)[end]);
@@ -166,7 +186,7 @@ impl Imposer<'_> {
                 let here = self.constraints.vertices.entry(copy).or_default();
                 here.push(VertexConstraint { condition, direction, value, blends, from });
             }
-            if constraint.value.varies() {
+            if constraint.value.varies() && self.motions.is_none() {
                 for (i, &t) in projection.nodes.iter().enumerate() {
                     let (at, tangent) = parent.on_side(index, t);
                     let value = constraint.value.limit(&model.frame, at, Point::new(-tangent.y, tangent.x))?;
@@ -194,7 +214,10 @@ impl Imposer<'_> {
             let (Some(vertex), condition) = (point.vertex, point.condition) else { continue };
             for Dirichlet { direction, value } in self.model.conditions[condition].constraints(Point::x()) {
                 if taken.insert((vertex, direction.imax())) {
-                    let value = value.value(&self.model.frame, point.at)?;
+                    let value = match self.motions {
+                        Some(motions) => direction.dot(&motions[condition]),
+                        None => value.value(&self.model.frame, point.at)?,
+                    };
                     let here = self.constraints.vertices.entry(vertex).or_default();
                     here.push(VertexConstraint { condition, direction, value, blends: false, from: None });
                 }
@@ -203,18 +226,37 @@ impl Imposer<'_> {
         Ok(())
     }
 
+    /// The least difference that is a jump. It does not depend on the datum, but for round-off.
+    fn least_jump(&self, constraints: &[VertexConstraint]) -> f64 {
+        if constraints.is_empty() {
+            return 0.0;
+        }
+        let datum =
+            least_squares_inverse(constraints).0 * constraints.iter().map(|c| c.direction * c.value).sum::<Point>();
+        let at_vertices = constraints.iter().map(|constraint| constraint.value - constraint.direction.dot(&datum));
+        // So far only the sides' own functions have values.
+        let range =
+            at_vertices.chain(self.prescribed.values.iter().copied()).fold(0.0, |most: f64, v| most.max(v.abs()));
+        2.0 * JUMP * range + 1e-10 * datum.norm()
+    }
+
     /// Gives each vertex the value that fits its constraints best.
     fn fix_vertices(&mut self) {
         let vertices = std::mem::take(&mut self.constraints.vertices);
-        let at_vertices = vertices.values().flatten().map(|constraint| &constraint.value);
-        let largest = at_vertices.chain(&self.prescribed.values).fold(0.0, |most: f64, value| most.max(value.abs()));
+        let all: Vec<VertexConstraint> = vertices.values().flatten().copied().collect();
+        let least_jump = self.least_jump(&all);
         for (&vertex, constraints) in &vertices {
             let (inverse, direction) = least_squares_inverse(constraints);
             let value = inverse * constraints.iter().map(|c| c.direction * c.value).sum::<Point>();
             self.fix(vertex as usize, direction, value);
             let gap = |constraint: &VertexConstraint| constraint.value - constraint.direction.dot(&value);
-            if constraints.iter().any(|constraint| !constraint.blends && gap(constraint).abs() > JUMP * largest) {
-                self.prescribed.jumps.push(self.space.domain().vertex_points()[vertex as usize]);
+            if constraints.iter().any(|constraint| !constraint.blends && gap(constraint).abs() > least_jump) {
+                let mut conditions: Vec<usize> = constraints.iter().map(|constraint| constraint.condition).collect();
+                conditions.sort_unstable();
+                conditions.dedup();
+                self.prescribed
+                    .jumps
+                    .push(Jump { at: self.space.domain().vertex_points()[vertex as usize], conditions });
                 constraints.iter().for_each(|constraint| self.follow_jump(constraint, gap(constraint)));
             }
         }

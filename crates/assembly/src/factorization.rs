@@ -46,6 +46,8 @@ pub struct Solved {
     pub field: Field,
     /// a(u, u) / 2.
     pub energy: f64,
+    /// The part of it within the body, without Robin terms. It does not depend on the datum of the field.
+    pub strain_energy: f64,
     /// The error that round-off may have left in `energy`.
     pub round_off: f64,
     /// The error that the linear solver may have left in `energy`. It is tiny unless the matrix is all but singular.
@@ -152,6 +154,7 @@ impl Factorization<'_> {
         };
         Ok(Solved {
             energy: energy(load, &field, &energies),
+            strain_energy: energies.bulk.abs() / 2.0,
             round_off: f64::EPSILON * energies.gross,
             field: self.operator.centered(field),
             unsettled,

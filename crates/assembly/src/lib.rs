@@ -4,6 +4,7 @@
 //! for any number of [`Load`]s. `element` and `loading` integrate one subcell, `elements` is the one loop over them,
 //! and `system` condenses and adds up the matrix.
 
+mod adjoint;
 mod affine;
 mod banded;
 mod boundary;
@@ -18,18 +19,21 @@ mod motions;
 mod operator;
 mod pattern;
 mod quadrature;
-mod reactions;
 mod residual;
+mod resultants;
 mod sampler;
 mod stiffness;
 mod system;
 #[cfg(test)]
 mod tests;
 
-pub use boundary::natural_data;
+pub use adjoint::PointFunctional;
+pub use boundary::{natural_data, side_weights};
+pub use constraints::Jump;
 pub use factorization::{Factorization, Refinement, Solved, Timings};
 pub use field::{Field, FieldCoefficient};
 pub use motions::FreePart;
 pub use operator::{Load, Operator};
 pub use quadrature::Quadrature;
+pub use resultants::Totals;
 pub use sampler::Sampler;

@@ -1,7 +1,7 @@
 //! The left side of the weak form, and the loads that it can be solved for.
 
 use crate::boundary::Boundary;
-use crate::constraints::{Constraints, Prescribed};
+use crate::constraints::{Constraints, Jump, Prescribed};
 use crate::element::Integrator;
 use crate::elements::{Elements, LoadSums, Tools};
 use crate::loading::{Loading, RigidBodyMoments};
@@ -12,7 +12,6 @@ use crate::{Field, FreePart, Quadrature};
 use nalgebra::Vector3;
 use pufem_enrich::{Space, State};
 use pufem_error::{Cancellation, Error, Result};
-use pufem_mesh::Point;
 use pufem_model::{Coefficient, Model};
 
 /// The degrees added for varying data that must balance on a free body, so that a true imbalance can be told.
@@ -38,13 +37,12 @@ pub struct Load {
     /// All Dirichlet data are zero, those that are imposed weakly too.
     pub(crate) is_homogeneous: bool,
     /// Where Dirichlet data disagree.
-    pub jumps: Vec<Point>,
+    pub jumps: Vec<Jump>,
 }
 
 impl Load {
-    /// The load that does this work on each unknown's function, as that of an adjoint problem does. It must do none on
-    /// the motions that the body is free to make.
-    pub fn of_forces(forces: Vec<f64>) -> Self {
+    /// The load that does this work on each unknown's function. It must do none on the body's free motions.
+    pub(crate) fn of_forces(forces: Vec<f64>) -> Self {
         Self { prescribed: vec![0.0; forces.len()], forces, is_homogeneous: true, jumps: Vec::new() }
     }
 }
@@ -74,7 +72,7 @@ impl<'a> Operator<'a> {
         cancellation: &'a Cancellation,
     ) -> Result<(Self, Load)> {
         let boundary = Boundary::new(model, space)?;
-        let (mut constraints, prescribed) = Constraints::new(model, space, &boundary)?;
+        let (mut constraints, prescribed) = Constraints::new(model, space, &boundary, None)?;
         let free = free_parts(model, space, &boundary)?;
         free.iter().for_each(|part| part.pin(model, space, &mut constraints));
         let mut quadrature = quadrature.clone();
@@ -92,7 +90,7 @@ impl<'a> Operator<'a> {
     /// The load of another case: a model with the same moduli, constrained directions, springs and loaded points, and
     /// any source, tractions, prescribed values and initial stress. It is integrated by the operator's own rules.
     pub fn load(&self, case: &Model) -> Result<Load> {
-        let (_, prescribed) = Constraints::new(case, self.space(), &self.elements.integrator.boundary)?;
+        let (_, prescribed) = Constraints::new(case, self.space(), &self.elements.integrator.boundary, None)?;
         let sums = self.elements.loads(Loading { case, is_free: !self.free.is_empty() })?;
         self.checked_load(case, sums.forces, prescribed, &sums.totals)
     }
@@ -175,6 +173,18 @@ impl<'a> Operator<'a> {
         )?;
         let [bulk, robin, weak, gross] = sums.map(|sum| sum.total);
         Ok(Energies { bulk, robin, weak, gross })
+    }
+
+    /// Adds to each free part the inertia forces that balance a load with this work on its rigid-body motions.
+    pub(crate) fn balance(&self, forces: &mut [f64], work: &[Vector3<f64>]) {
+        let mut accelerations = vec![Vector3::zeros(); work.len()];
+        for free in &self.free {
+            accelerations[free.part] = free.nearest_motion(work[free.part], &self.totals[free.part].products);
+        }
+        forces
+            .iter_mut()
+            .zip(&self.moments)
+            .for_each(|(force, (part, moment))| *force -= moment.dot(&accelerations[*part]));
     }
 
     /// The field with the mean of each free motion removed.

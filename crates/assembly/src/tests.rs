@@ -18,6 +18,8 @@ fn model(form: impl Form + 'static, constants: &[Coefficient]) -> Model {
         rule_degree: None,
         order: None,
         tolerance: None,
+        stress_tolerance: None,
+        finds_peaks: false,
         expected_accuracy: 1e-6,
     };
     let frame = Frame { origin: Point::zeros(), size: 1.0 };

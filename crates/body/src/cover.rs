@@ -44,7 +44,7 @@ pub(super) fn check_supported(problem: &Problem) -> Result<()> {
     let faults = [
         (matches!(problem.geometry, Geometry::Mesh(_)), "geometry.mesh: a cover is cut by an \"outline\"; draw one"),
         (
-            problem.tolerance.is_some(),
+            problem.tolerance.or(problem.stress_tolerance).is_some(),
             "tolerance: a cover is solved once, with no error estimate; remove the tolerance",
         ),
         (

@@ -15,6 +15,7 @@ mod file;
 mod frame;
 mod joints;
 mod nodes;
+mod lines;
 mod places;
 mod resolve;
 mod segments;
@@ -128,6 +129,7 @@ impl Meshed {
             facets::find(&mut model, &mesh);
             warnings.extend(doubts::seams(&model, &mesh));
         }
+        model.lines = lines::resolve(&problem.lines, &model.frame, &mesh, &groups)?;
         warnings.extend(doubts::regions(problem, &model, &mesh));
         let mesh = places::label(problem, &mut model, mesh, source, &groups, &mut warnings)?;
         let mut mesh = breaks::follow(&mut model, mesh, source);

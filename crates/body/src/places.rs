@@ -9,7 +9,7 @@ use pufem_mesh::{BoundaryLocator, Mark, Mesh, NONE, Point, Side, edge_key};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashSet;
 
-fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
+pub(super) fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
     // Abaqus names ignore case.
     let exact = groups.iter().find(|group| group.name == name);
     if let Some(group) = exact.or_else(|| groups.iter().find(|group| group.name.eq_ignore_ascii_case(name))) {

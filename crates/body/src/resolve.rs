@@ -60,7 +60,7 @@ fn describe(frame: &Frame, places: &[Place]) -> String {
 fn condition(frame: &Frame, index: usize, entry: &Boundary) -> Condition {
     let mut condition =
         Condition { key: format!("boundary[{index}]"), place: describe(frame, &entry.on), ..Condition::default() };
-    add_datum(&mut condition, &entry.condition);
+    entry.conditions.iter().for_each(|given| add_datum(&mut condition, given));
     condition
 }
 

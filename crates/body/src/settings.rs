@@ -18,7 +18,7 @@ fn single_order(problem: &Problem) -> Option<usize> {
 /// The tolerance to refine to, with `default` for a problem that leaves it open; none for a single solve.
 pub fn tolerance_or(problem: &Problem, default: f64) -> Option<f64> {
     let is_open = single_order(problem).is_none() && problem.discretization.method == pufem_input::Method::Fem;
-    problem.tolerance.or(is_open.then_some(default))
+    problem.tolerance.or((is_open || problem.stress_tolerance.is_some()).then_some(default))
 }
 
 pub(crate) fn resolve(problem: &Problem, geometric_order: usize) -> Settings {
@@ -54,6 +54,8 @@ pub(crate) fn resolve(problem: &Problem, geometric_order: usize) -> Settings {
         rule_degree: given.rule_degree,
         order,
         tolerance,
-        expected_accuracy: problem.tolerance.or(usual).unwrap_or(DEFAULT_TOLERANCE),
+        stress_tolerance: problem.stress_tolerance,
+        finds_peaks: true,
+        expected_accuracy: tolerance.or(usual).unwrap_or(DEFAULT_TOLERANCE),
     }
 }

@@ -1,8 +1,8 @@
 //! The energy a(u, u) / 2.
 
+use crate::adjoint::Weighted;
 use crate::comparison::{Comparison, Indicators, Misfits};
-use crate::unbounded::Unbounded;
-use crate::{Answer, Quantity, Report, Solves, TOLERANCE};
+use crate::{Answer, Context, Quantity, Report, STRESS_TOLERANCE, TOLERANCE};
 use pufem_adapt::{Estimate, Goal, Marking, Step};
 use pufem_error::Result;
 use pufem_mesh::{Focus, Point};
@@ -63,23 +63,33 @@ pub(crate) struct Energy {
     indicators: Option<Arc<Indicators>>,
     unseen: Vec<(usize, Focus)>,
     apexes: Vec<Apex>,
+    /// Data that are badly integrated spoil the stresses too, alike in both solves.
+    for_stresses: Weighted,
 }
 
 impl Energy {
-    pub fn new(solves: Solves, comparison: Option<&Comparison>, unbounded: &Unbounded) -> Self {
+    pub fn new(Context { solves, comparison, unbounded, .. }: Context) -> Self {
         let Some(comparison) = comparison else { return Self::default() };
-        let Comparison { coarse, indicators, safety, from_loads, from_breaks, floor, .. } = comparison;
+        let Comparison { coarse, indicators, sharpening, from_loads, from_breaks, floor, .. } = comparison;
         // An infinite energy is not covered, but the data must still be integrated well.
         let error = comparison.relative(if unbounded.points.is_empty() {
-            indicators.energies.iter().sum::<f64>().max(safety * (solves.fine.energy - coarse.energy).abs())
+            indicators.energies.iter().sum::<f64>().max(sharpening * (solves.fine.energy - coarse.energy).abs())
         } else {
             from_loads + from_breaks
         });
         let is_searching = comparison.relative(*from_breaks) > (0.5 * error).clamp(1e-6, 0.1);
+        let mut for_stresses = Weighted::default();
+        if let Some(tolerance) = solves.body.model.settings.stress_target().filter(|_| comparison.is_stressed) {
+            let error = comparison.relative(from_loads + from_breaks);
+            let is_searching = comparison.relative(*from_breaks) > tolerance;
+            let estimate = Estimate { target: STRESS_TOLERANCE, error, floor: 0.0, is_searching };
+            for_stresses = Weighted { estimate, indicators: comparison.from_data.clone(), power: 1 };
+        }
         let apex = |point| Apex::new(&solves.body.model, point, solves.discretization.space.domain());
         Self {
             estimate: Estimate { target: TOLERANCE, error, floor: *floor, is_searching },
             indicators: Some(indicators.clone()),
+            for_stresses,
             unseen: comparison.unseen.clone(),
             apexes: solves.discretization.singular_points.iter().map(apex).collect(),
         }
@@ -112,6 +122,10 @@ impl Goal for Energy {
 }
 
 impl Quantity for Energy {
+    fn goals(&self) -> Vec<&dyn Goal> {
+        vec![self, &self.for_stresses]
+    }
+
     fn report(&self, Body { model, .. }: &Body, answer: &Answer, report: &mut Report) -> Result<()> {
         let (solved, space, settings) = (&answer.solved, &answer.discretization.space, &model.settings);
         report.energy = solved.energy;

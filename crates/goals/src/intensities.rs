@@ -138,6 +138,10 @@ impl Goal for Intensities {
 }
 
 impl Quantity for Intensities {
+    fn goals(&self) -> Vec<&dyn Goal> {
+        vec![self]
+    }
+
     fn report(&self, body: &Body, answer: &Answer, report: &mut Report) -> Result<()> {
         let (model, space, points) =
             (&body.model, &*answer.discretization.space, &answer.discretization.singular_points);

@@ -1,7 +1,6 @@
 //! The openings and tractions along joints. No tolerance covers them.
 
 use crate::{Answer, Joint, Quantity, Report, Station, Value};
-use pufem_adapt::{Estimate, Goal};
 use pufem_assembly::{Field, Quadrature, Sampler};
 use pufem_enrich::{BandRule, Space};
 use pufem_error::Result;
@@ -76,12 +75,6 @@ fn missed_value(model: &Model, space: &Space, field: &Field) -> Result<Option<Po
         }
     }
     Ok(None)
-}
-
-impl Goal for Openings {
-    fn estimate(&self) -> Estimate {
-        Estimate::default()
-    }
 }
 
 impl Quantity for Openings {

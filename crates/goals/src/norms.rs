@@ -2,7 +2,6 @@
 
 use crate::{Answer, Norms, Quantity, Report};
 use nalgebra::{Matrix3, Vector3};
-use pufem_adapt::{Estimate, Goal};
 use pufem_assembly::{Quadrature, Sampler};
 use pufem_enrich::{Singularity, State};
 use pufem_error::Result;
@@ -86,12 +85,6 @@ pub fn error_motions(model: &Model, answer: &Answer) -> Result<Vec<Vector3<f64>>
 
 /// The relative errors. A part without supports is compared up to its free motions. They never steer the refinement.
 pub(crate) struct TrueErrors;
-
-impl Goal for TrueErrors {
-    fn estimate(&self) -> Estimate {
-        Estimate::default()
-    }
-}
 
 impl Quantity for TrueErrors {
     fn report(&self, Body { model, .. }: &Body, answer: &Answer, report: &mut Report) -> Result<()> {

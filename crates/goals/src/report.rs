@@ -1,6 +1,7 @@
 //! The numbers that a solve reports. Field names are the JSON keys.
 
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// The results of a solve. Lists keep the order of the input.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -18,9 +19,20 @@ pub struct Report {
     pub energy: f64,
     /// The estimated relative error of what the tolerance covers; none after one solve.
     pub error_estimate: Option<f64>,
+    /// The estimated error of the peaks, stresses and gradients, relative to the largest; none after one solve.
+    pub stress_error_estimate: Option<f64>,
     /// The true errors, when the exact solution is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Norms>,
+    /// The highest local maxima, highest first, without singular points. In elasticity the keys are `von_mises`,
+    /// `principal` and `displacement`, and in diffusion `highest`, `lowest` and `flux`.
+    pub peaks: BTreeMap<&'static str, Vec<Peak>>,
+    /// The points where the stress or flux is infinite, the most severe first.
+    pub unbounded: Vec<UnboundedStress>,
+    /// One for each boundary entry.
+    pub resultants: Vec<Resultant>,
+    /// One for each line.
+    pub lines: Vec<Line>,
     /// The field at the probes.
     pub probes: Vec<Probe>,
     /// One for each boundary entry that prescribes a value.
@@ -86,6 +98,111 @@ pub struct Probe {
     /// In elasticity; in plane strain it includes the stress across the plane.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub von_mises: Option<f64>,
+    /// In elasticity: the principal stresses in the plane, the greater first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub principal: Option<[f64; 2]>,
+    /// The absolute error of `value`. No error is known after one solve, nor where its quantity is infinite.
+    pub error: Option<f64>,
+    /// The absolute error of any component of `gradient`.
+    pub gradient_error: Option<f64>,
+    /// The absolute error of any of the stresses.
+    pub stress_error: Option<f64>,
+}
+
+/// A local maximum.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Peak {
+    /// The point.
+    pub at: [f64; 2],
+    /// The quantity there.
+    pub value: f64,
+    /// Its absolute error; none after one solve.
+    pub error: Option<f64>,
+    /// 0 for `material`, and k + 1 for `regions[k]`.
+    pub material: usize,
+}
+
+/// A point where the stress or flux is infinite.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct UnboundedStress {
+    /// The point.
+    pub at: [f64; 2],
+    /// The stress grows like r^(exponent − 1). It is 0 at a point load or a jump of prescribed values, and 1 where the
+    /// stress grows like a logarithm.
+    pub exponent: f64,
+    /// The norm of the intensities of that exponent, as of K1 and K2 at a crack tip.
+    pub intensity: Option<f64>,
+}
+
+/// What passes through a boundary entry. It is NaN where prescribed values jump, for then it is infinite.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Resultant {
+    /// The heat into the body, or the force on it.
+    pub value: Value,
+    /// Its absolute error; none after one solve.
+    pub error: Option<f64>,
+    /// The length of the edges on which the entry holds.
+    pub length: f64,
+    /// In elasticity: the force's moment, anticlockwise about the origin.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moment: Option<f64>,
+    /// In diffusion: the mean value along those edges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean: Option<f64>,
+    /// In diffusion: the lowest value there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lowest: Option<Extreme>,
+    /// In diffusion: the highest value there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub highest: Option<Extreme>,
+}
+
+/// The lowest or highest value along a part of the boundary.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Extreme {
+    /// The point.
+    pub at: [f64; 2],
+    /// The value there.
+    pub value: f64,
+    /// Its absolute error; none after one solve.
+    pub error: Option<f64>,
+}
+
+/// The field along a line, and what passes across it. Parts outside the body are left out.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Line {
+    /// Evenly spaced points.
+    pub points: Vec<LinePoint>,
+    /// Its length within the body.
+    pub length: f64,
+    /// The force that its right side exerts on its left, or the heat flowing to the left.
+    pub resultant: Value,
+    /// Its absolute error; none after one solve.
+    pub resultant_error: Option<f64>,
+    /// For a straight line in elasticity: the mean of the stresses xx, yy and xy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub membrane: Option<[f64; 3]>,
+    /// For the same: their linear part at the line's end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bending: Option<[f64; 3]>,
+    /// The absolute error of any of those stresses; none after one solve.
+    pub stress_error: Option<f64>,
+}
+
+/// A point of a line.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LinePoint {
+    /// The length of the line up to it.
+    pub distance: f64,
+    /// The field there.
+    #[serde(flatten)]
+    pub probe: Probe,
 }
 
 /// What holds a prescribed value.
@@ -94,8 +211,10 @@ pub struct Probe {
 pub struct Reaction {
     /// The index of the entry in `boundary`.
     pub boundary: usize,
-    /// The flux into the body, or the force on it.
+    /// The flux into the body, or the force on it. It is NaN where prescribed values jump, for then it is infinite.
     pub value: Value,
+    /// Its absolute error; none after one solve.
+    pub error: Option<f64>,
 }
 
 /// A point around which the field is a sum of intensity times r^exponent times an angular function.

@@ -2,9 +2,10 @@
 
 use crate::{Answer, Quantity, Report, Solves, TOLERANCE};
 use pufem_adapt::{Estimate, Goal, Step};
+use pufem_assembly::Totals;
 use pufem_error::Result;
 use pufem_mesh::{Focus, Point};
-use pufem_model::{Body, PointCondition};
+use pufem_model::{Body, Model, PointCondition};
 
 /// Points where the energy is infinite. What their cells get wrong reaches the rest of the body as their size squared.
 #[derive(Default)]
@@ -19,13 +20,17 @@ pub(crate) struct Unbounded {
 }
 
 impl Unbounded {
-    pub fn new(Solves { body, discretization, load, fine, .. }: Solves, reactions: &[Point]) -> Result<Self> {
+    pub fn new(Solves { body, discretization, load, fine, .. }: Solves, totals: &[Totals]) -> Result<Self> {
         let (model, domain) = (&body.model, discretization.space.domain());
-        let mut found = Self { points: load.jumps.clone(), body_size: model.frame.size, ..Self::default() };
-        if let Some(&at) = load.jumps.first() {
+        let mut found = Self {
+            points: load.jumps.iter().map(|jump| jump.at).collect(),
+            body_size: model.frame.size,
+            ..Self::default()
+        };
+        if let Some(&at) = found.points.first() {
             found.warnings.push(format!(
-                "the prescribed values jump at {}, so the true energy and reactions are infinite; make the values \
-                 agree there, or leave a gap between them",
+                "the prescribed values jump at {}, so the energy and the reactions there are infinite; the rest of \
+                 the field converges",
                 model.describe(at)
             ));
         }
@@ -34,15 +39,15 @@ impl Unbounded {
         for &PointCondition { at, condition } in &model.points {
             let is_support = model.conditions[condition].is_dirichlet();
             // The force stores about force^2 / stiffness of energy in each decade of r.
-            let matters = reactions[condition].norm_squared() > 1e-10 * stiffness * fine.energy.abs();
-            if !is_support || (matters && fine.energy.abs() > 1e3 * fine.round_off) {
+            let matters = totals[condition].reaction.xy().norm_squared() > 1e-10 * stiffness * fine.strain_energy;
+            if !is_support || (matters && fine.strain_energy > 1e3 * fine.round_off) {
                 found.points.push(at);
                 found.values |= is_support;
                 if reported.replace(condition) != Some(condition) {
                     let effect = if is_support { "every value depends" } else { "the value there depends" };
                     found.warnings.push(format!(
                         "{}: a load passes through the single point {}, so the true energy is infinite and {effect} \
-                         on the mesh; spread it over a short segment",
+                         on the mesh; stresses and K elsewhere converge",
                         model.conditions[condition].key,
                         model.describe(at)
                     ));
@@ -55,6 +60,11 @@ impl Unbounded {
         };
         found.cell_sizes = found.points.iter().map(cell_size).collect();
         Ok(found)
+    }
+
+    /// Whether the field's value at a point converges.
+    pub fn has_value_at(&self, model: &Model, at: Point) -> bool {
+        !self.values && self.points.iter().all(|point| (point - at).norm() > model.typed_distance())
     }
 }
 
@@ -72,14 +82,12 @@ impl Goal for Unbounded {
 }
 
 impl Quantity for Unbounded {
-    fn report(&self, body: &Body, _: &Answer, report: &mut Report) -> Result<()> {
+    fn goals(&self) -> Vec<&dyn Goal> {
+        vec![self]
+    }
+
+    fn report(&self, _: &Body, _: &Answer, report: &mut Report) -> Result<()> {
         report.warnings.extend(self.warnings.iter().cloned());
-        if let Some(tolerance) = body.model.settings.tolerance.filter(|_| report.converged && !self.points.is_empty()) {
-            report.converged = false;
-            report.warnings.push(format!(
-                "the tolerance {tolerance:e} was not reached: the energy is infinite; the estimate covers the rest"
-            ));
-        }
         Ok(())
     }
 }

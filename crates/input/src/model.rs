@@ -25,6 +25,10 @@ pub struct Problem {
     pub discretization: Discretization,
     /// The relative error wanted.
     pub tolerance: Option<f64>,
+    /// The relative error wanted in peaks, stresses and gradients.
+    pub stress_tolerance: Option<f64>,
+    /// Lines along which to report the field.
+    pub lines: Vec<Line>,
     /// Where to report the field.
     pub probes: Vec<Point>,
     /// The exact solution: one formula per component, or none.
@@ -72,8 +76,17 @@ pub struct Region {
 pub struct Boundary {
     /// Where it acts; never empty.
     pub on: Vec<Place>,
-    /// What holds there.
-    pub condition: Condition,
+    /// What holds there; never empty. They act together.
+    pub conditions: Vec<Condition>,
+}
+
+/// One entry of `lines`.
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// Where it runs: one segment, or named parts of the boundary.
+    pub on: Vec<Place>,
+    /// The number of points, at least two.
+    pub points: usize,
 }
 
 /// A boundary condition; it suits the physics.

@@ -170,6 +170,7 @@ impl LShape {
         let mut stopwatch = Stopwatch::start();
         let grid = || Meshed::new(self.grid(), MeshSource::Mapped, Vec::new(), Point::zeros());
         let mut body = stopwatch.meshing(|| grid().into_body(&problem))?;
+        body.model.settings.finds_peaks = false;
         let mut discretizer = NodalDiscretizer { model: &body.model, radius: self.radius, enriched: Vec::new() };
         let quadrature = self.quadrature()?;
         let (report, answer) =

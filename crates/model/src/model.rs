@@ -33,6 +33,26 @@ pub struct Joint {
     pub band: pufem_enrich::Joint,
 }
 
+/// A line along which the field is wanted.
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// The key that it came from.
+    pub key: String,
+    /// Where it runs.
+    pub course: Course,
+    /// The number of evenly spaced points, at least two.
+    pub points: usize,
+}
+
+/// Where a line runs.
+#[derive(Clone, Debug)]
+pub enum Course {
+    /// From one point to another.
+    Straight([Point; 2]),
+    /// Along sides of the first mesh, one after another.
+    Sides(Arc<Mesh>, Vec<Side>),
+}
+
 /// A single point where a condition acts.
 #[derive(Clone, Copy, Debug)]
 pub struct PointCondition {
@@ -96,6 +116,8 @@ pub struct Model {
     pub joints: Vec<Joint>,
     /// The points at which the field is wanted, each with its key.
     pub probes: Vec<(Point, String)>,
+    /// The lines along which it is wanted.
+    pub lines: Vec<Line>,
     /// The exact solution: one formula per component, or none.
     pub exact: Vec<pufem_input::Formula>,
     /// The method, and the accuracy wanted.
@@ -142,6 +164,7 @@ impl Model {
             named_faces: Vec::new(),
             joints: Vec::new(),
             probes: Vec::new(),
+            lines: Vec::new(),
             exact: Vec::new(),
             settings,
             facets: FxHashSet::default(),

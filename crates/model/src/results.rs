@@ -21,6 +21,8 @@ pub struct Results {
     pub fields: &'static [Quantity],
     /// What a probe reports beside the value.
     pub derived: fn(&Response) -> Derived,
+    /// The quantities whose maxima are reported.
+    pub peaks: &'static [PeakKind],
     /// What a picture shows.
     pub picture: Picture,
     /// The square of an intensity per unit of energy, in a body of unit size and this stiffness.
@@ -50,6 +52,43 @@ pub struct Derived {
     pub stress: Option<[f64; 3]>,
     /// The von Mises stress.
     pub von_mises: Option<f64>,
+    /// The principal stresses in the plane, the greater first.
+    pub principal: Option<[f64; 2]>,
+}
+
+impl Derived {
+    /// The largest difference of any number, where a missing one counts as zero. NaN if either has none.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let numbers = |own: &Self| {
+            let ([a, b], [c, d, e]) = (own.gradient.unwrap_or_default(), own.stress.unwrap_or_default());
+            let [f, g] = own.principal.unwrap_or_default();
+            nalgebra::SVector::from([a, b, c, d, e, f, g, own.von_mises.unwrap_or_default()])
+        };
+        let difference = numbers(self) - numbers(other);
+        if difference.sum().is_nan() { f64::NAN } else { difference.amax() }
+    }
+}
+
+/// A quantity whose local maxima, or minima, are reported.
+pub struct PeakKind {
+    /// Its key.
+    pub name: &'static str,
+    /// Its name in a summary.
+    pub label: &'static str,
+    /// The quantity.
+    pub of: fn(&Response) -> f64,
+    /// Its minima are wanted.
+    pub is_lowest: bool,
+    /// It depends on the stress, so it jumps between materials and is infinite at singular points.
+    pub is_stress: bool,
+}
+
+impl PeakKind {
+    /// What is maximised.
+    #[inline]
+    pub fn height(&self, response: &Response) -> f64 {
+        if self.is_lowest { -(self.of)(response) } else { (self.of)(response) }
+    }
 }
 
 /// The quantity that colours a picture.
@@ -70,10 +109,12 @@ pub struct Words {
     pub stress: &'static str,
     /// The headings of a probe's value and of its [`Derived`] numbers.
     pub probe_columns: &'static [&'static str],
-    /// The title of the table of reactions.
-    pub reactions: &'static str,
-    /// The headings of a reaction's components.
-    pub reaction_columns: &'static [&'static str],
+    /// What a resultant is.
+    pub resultant: &'static str,
+    /// What a line's resultant is.
+    pub across_line: &'static str,
+    /// The headings of a resultant's components.
+    pub resultant_columns: &'static [&'static str],
     /// The headings of a joint's opening and traction.
     pub joint_columns: &'static [&'static str],
     /// Says that the loads on a free body do not balance.

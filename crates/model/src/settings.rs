@@ -46,6 +46,21 @@ pub struct Settings {
     pub order: Option<usize>,
     /// The relative error to refine to; none for a single solve.
     pub tolerance: Option<f64>,
+    /// The relative error that the user wants in peaks and stresses.
+    pub stress_tolerance: Option<f64>,
+    /// Whether peaks are sought. A caller that will not report them spares their search and their refinement.
+    pub finds_peaks: bool,
     /// The relative error that the user can expect: the tolerance, or what the order usually gives.
     pub expected_accuracy: f64,
+}
+
+impl Settings {
+    /// The relative error aimed at in peaks and stresses, unasked.
+    const DEFAULT_STRESS_TOLERANCE: f64 = 1e-3;
+
+    /// The relative error to refine peaks and stresses to; none if they are not refined for.
+    pub fn stress_target(&self) -> Option<f64> {
+        let unasked = self.tolerance.is_some() && self.finds_peaks;
+        self.stress_tolerance.or(unasked.then_some(Self::DEFAULT_STRESS_TOLERANCE))
+    }
 }

@@ -11,10 +11,10 @@ pub use monitor::{Monitor, Progress};
 pub use stopwatch::Stopwatch;
 
 use pufem_adapt::{Controller, Goal, Outcome, Solver, Stop, Target, Trial};
-use pufem_assembly::{Load, Operator, Quadrature, Refinement, Solved, Timings};
+use pufem_assembly::{Factorization, Load, Operator, Quadrature, Refinement, Solved, Timings};
 use pufem_discretize::{Discretization, Discretize, Discretizer, SMALLEST_CELL};
 use pufem_error::{Cancellation, Error, Result};
-use pufem_goals::{Answer, ORDER_GAP, Quantity, Report, Solves, TOLERANCE};
+use pufem_goals::{Answer, Coarse, ORDER_GAP, Quantity, Report, STRESS_TOLERANCE, Solves, TOLERANCE};
 use pufem_mesh::{Domain, Mesh};
 use pufem_model::{Body, Model};
 use std::sync::Arc;
@@ -69,7 +69,7 @@ impl Trial for Attempt {
     }
 
     fn goals(&self) -> impl Iterator<Item = &dyn Goal> {
-        self.quantities.iter().map(|quantity| &**quantity as &dyn Goal)
+        self.quantities.iter().flat_map(|quantity| quantity.goals())
     }
 }
 
@@ -87,32 +87,43 @@ pub struct Run<'a> {
     pub stopwatch: Stopwatch,
 }
 
-/// Factorises up to a degree and solves. The factor is dropped at once, for it is the largest thing in memory.
-fn solve_up_to(operator: &Operator, load: &Load, degree: u8, refinement: Refinement) -> Result<(Solved, Timings)> {
+/// A factorisation, and the solution that it gave.
+type Factored<'a> = (Factorization<'a>, Solved);
+
+fn solve_up_to<'a>(operator: &'a Operator, load: &Load, degree: u8, refinement: Refinement) -> Result<Factored<'a>> {
     let factorization = operator.factorize(degree)?;
     let solved = factorization.solve(load, refinement)?;
-    let seconds = Timings { solve: factorization.seconds.solve + solved.seconds, ..factorization.seconds };
-    Ok((solved, seconds))
+    Ok((factorization, solved))
 }
 
 impl Run<'_> {
-    /// The solution, and with a tolerance that of the lower order too.
-    fn solve_both(&mut self, operator: &Operator, load: &Load, order: usize) -> Result<(Solved, Option<Solved>)> {
+    fn count(&mut self, (factorization, solved): &Factored) {
+        self.stopwatch.count(Timings { solve: factorization.seconds.solve + solved.seconds, ..factorization.seconds });
+    }
+
+    /// The solution. With a tolerance, also its factorisation and the same for the lower order; without, the factor is
+    /// dropped at once, for it is the largest thing in memory.
+    fn solve_both<'o>(
+        &mut self,
+        operator: &'o Operator,
+        load: &Load,
+        order: usize,
+    ) -> Result<(Solved, Option<(Factorization<'o>, Factored<'o>)>)> {
         if self.body.model.settings.tolerance.is_none() {
-            let (solved, seconds) = solve_up_to(operator, load, u8::MAX, Refinement::IfNeeded)?;
-            self.stopwatch.count(seconds);
-            return Ok((solved, None));
+            let only = solve_up_to(operator, load, u8::MAX, Refinement::IfNeeded)?;
+            self.count(&only);
+            return Ok((only.1, None));
         }
         let fine = || solve_up_to(operator, load, u8::MAX, Refinement::Always);
         let coarse = || solve_up_to(operator, load, (order - ORDER_GAP) as u8, Refinement::Always);
         let side_by_side = operator.space().size() <= SIDE_BY_SIDE && rayon::current_num_threads() > 1;
         let (fine, coarse) = if side_by_side { rayon::join(fine, coarse) } else { (Ok(fine()?), coarse()) };
         let (fine, coarse) = (fine?, coarse?);
-        self.stopwatch.count(fine.1);
+        self.count(&fine);
         if !side_by_side {
-            self.stopwatch.count(coarse.1);
+            self.count(&coarse);
         }
-        Ok((fine.0, Some(coarse.0)))
+        Ok((fine.1, Some((fine.0, coarse))))
     }
 
     fn attempt(&mut self, discretization: Discretization) -> Result<Attempt> {
@@ -120,22 +131,23 @@ impl Run<'_> {
         let clock = Instant::now();
         let (operator, load) = Operator::new(&body.model, &discretization.space, &quadrature, &monitor.cancellation)?;
         self.stopwatch.count(Timings { assembly: clock.elapsed().as_secs_f64(), solve: 0.0 });
-        let (solved, coarse) = self.solve_both(&operator, &load, discretization.order)?;
+        let (solved, kept) = self.solve_both(&operator, &load, discretization.order)?;
         if !solved.energy.is_finite() {
             return Err(Error::Failed("the energy overflows; choose units that bring the data nearer to 1".into()));
         }
-        let quantities = pufem_goals::evaluate(Solves {
+        let (quantities, apexes) = pufem_goals::evaluate(Solves {
             body,
             discretization: &discretization,
             quadrature: &quadrature,
             operator: &operator,
             load: &load,
             fine: &solved,
-            coarse: coarse.as_ref(),
+            coarse: kept.as_ref().map(|(fine, (coarse, solved))| Coarse { solved, factorizations: [fine, coarse] }),
         })?;
         let free_parts = operator.free_parts().to_vec();
+        drop(kept);
         drop(operator);
-        Ok(Attempt { answer: Answer { discretization, solved, free_parts, quadrature }, quantities })
+        Ok(Attempt { answer: Answer { discretization, solved, free_parts, quadrature, apexes }, quantities })
     }
 
     /// The best solve, and for each target why the work on it ended; no targets if there is no tolerance.
@@ -145,8 +157,10 @@ impl Run<'_> {
             let order = model.settings.order.unwrap_or(*geometric_order);
             return Ok((self.solve(mesh.clone(), order, None)?, Vec::new()));
         };
+        let is_required = model.settings.stress_tolerance.is_some();
+        let for_stress = model.settings.stress_target().map(|tolerance| Target { tolerance, is_required });
         let controller = Controller {
-            targets: vec![Target { tolerance, is_required: true }],
+            targets: [Target { tolerance, is_required: true }].into_iter().chain(for_stress).collect(),
             components: model.form().components(),
             order_gap: ORDER_GAP,
             spares_mesh: !self.body.has_own_mesh(),
@@ -167,9 +181,10 @@ impl Run<'_> {
         report.order = attempt.order();
         report.converged = stops.iter().all(|(target, stop)| *stop == Stop::Reached || !target.is_required);
         report.error_estimate = (!stops.is_empty()).then(|| attempt.estimate(TOLERANCE).error);
+        report.stress_error_estimate = stops.get(STRESS_TOLERANCE).map(|_| attempt.estimate(STRESS_TOLERANCE).error);
         report.warnings = [&self.body.warnings[..], &attempt.answer.discretization.warnings].concat();
-        for (target, stop) in &stops {
-            let missed = |why| format!("the tolerance {:e} was not reached: {why}", target.tolerance);
+        for ((target, stop), name) in stops.iter().zip(["tolerance", "stress tolerance"]) {
+            let missed = |why| format!("the {name} {:e} was not reached: {why}", target.tolerance);
             report.warnings.extend(shortfall(stop).map(missed));
         }
         for quantity in &attempt.quantities {
@@ -208,13 +223,29 @@ impl Solver for Run<'_> {
             pufem_goals::check_probes(&self.body.model, discretization.space.domain())?;
         }
         self.monitor.announce(Progress { dofs, order, estimate: best.map(|best| best.estimate(TOLERANCE).error) });
-        self.attempt(discretization)
+        let attempt = self.attempt(discretization)?;
+        if std::env::var("TR").is_ok() {
+            eprintln!(
+                "p{order} dofs {dofs} cells {} t {:.3} {}",
+                attempt.mesh().cells().len(),
+                self.stopwatch.read().total,
+                attempt
+                    .goals()
+                    .map(|g| format!("{:.1e}", g.estimate().error).replace("0.0e0", "-"))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            );
+        } // TRACE
+        Ok(attempt)
     }
 }
 
 /// Rules a hundred times more accurate than the tolerance, within what is cheap and what is possible.
 fn quadrature(model: &Model) -> Result<Quadrature> {
-    let accuracy = model.settings.tolerance.map_or(QUADRATURE_TOLERANCE, |wanted| (1e-2 * wanted).clamp(1e-15, 1e-7));
+    // A stress converges like the root of the energy, but feels the rule's error in full.
+    let finest =
+        model.settings.tolerance.map(|wanted| wanted.min(model.settings.stress_tolerance.unwrap_or(1.0) / 10.0));
+    let accuracy = finest.map_or(QUADRATURE_TOLERANCE, |wanted| (1e-2 * wanted).clamp(1e-15, 1e-7));
     let triangle = model.settings.rule_degree.map(pufem_quad::dunavant).transpose()?;
     Ok(Quadrature { triangle, ..Quadrature::for_model(model, accuracy) })
 }

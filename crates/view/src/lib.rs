@@ -3,6 +3,8 @@
 //! `tiles` splits each subcell into linear cells, `sampled` reads the field at their points and joins the subcells, and
 //! `vtk` and `svg` name and draw what it found, by the form's own names. `summary` lays out the report.
 
+mod csv;
+mod figures;
 mod outline;
 mod sampled;
 mod summary;

@@ -22,6 +22,10 @@ pub struct Overrides {
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     #[arg(value_parser = flags::real("a relative error between 0 and 1, such as 1e-6", |t| t > 0.0 && t < 1.0))]
     tol: Option<f64>,
+    /// Refine until peaks and stresses have this error, relative to the largest
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(value_parser = flags::real("a relative error between 0 and 1, such as 1e-4", |t| t > 0.0 && t < 1.0))]
+    stress_tol: Option<f64>,
 }
 
 fn assignment(text: &str) -> flags::Parsed<(String, String)> {
@@ -40,13 +44,14 @@ impl Overrides {
         let mut problem = Problem::read_with_formulas(&self.file, &formulas)?;
         self.order.into_iter().try_for_each(|order| problem.set_order(order))?;
         self.tol.into_iter().try_for_each(|tolerance| problem.set_tolerance(tolerance))?;
+        self.stress_tol.into_iter().try_for_each(|tolerance| problem.set_stress_tolerance(tolerance))?;
         self.size.into_iter().try_for_each(|size| problem.set_size(size))?;
         Ok(problem)
     }
 
     /// Whether any flag was given.
     pub fn changes_anything(&self) -> bool {
-        !self.set.is_empty() || self.order.is_some() || self.size.is_some() || self.tol.is_some()
+        !self.set.is_empty() || self.order.is_some() || self.size.is_some() || self.tol.or(self.stress_tol).is_some()
     }
 
     /// The checker of output paths, which knows the problem's input files.

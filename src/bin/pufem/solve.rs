@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Draw the field, the mesh and the deformed shape
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// Write a row for each probe and for each point of each line
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
     /// Write the stiffness matrix of the free unknowns, in Matrix Market format
     #[arg(long, value_name = "FILE.mtx")]
     matrix: Option<PathBuf>,
@@ -27,11 +30,12 @@ pub struct Arguments {
 
 type Writer = fn(&Solution, &Path) -> Result<()>;
 
-pub fn run(Arguments { input, vtk, plot, matrix, json }: &Arguments) -> Result<ExitCode> {
+pub fn run(Arguments { input, vtk, plot, csv, matrix, json }: &Arguments) -> Result<ExitCode> {
     let problem = input.load()?;
     let mut paths = input.paths(&problem);
     paths.vtk(vtk.as_deref())?;
     paths.plot(plot.as_deref())?;
+    paths.output("--csv", csv.as_deref())?;
     paths.output("--matrix", matrix.as_deref())?;
 
     let progress = Progress::spinner("meshing");
@@ -44,7 +48,8 @@ pub fn run(Arguments { input, vtk, plot, matrix, json }: &Arguments) -> Result<E
         report.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
         printed
     })?;
-    let files: [(_, Writer); 3] = [
+    let files: [(_, Writer); 4] = [
+        (csv, |own, path| own.write_csv(path)),
         (vtk, |own, path| own.write_vtk(path)),
         (plot, |own, path| own.write_svg(path)),
         (matrix, |own, path| own.write_matrix(path)),

@@ -1,27 +1,32 @@
 //! Where the error of a solve is, from its difference to the solve two orders lower in the same space.
 //!
-//! Where convergence is exponential that difference is far above the error, so the estimate is safe. At a singular
-//! corner without enrichment it is algebraic, and the difference is scaled up by what the rate leaves out. What both
-//! solves get wrong alike is added: the integration of rough loads, and breaks of the data within cells.
+//! That difference is the coarse solve's error. Where convergence is exponential the fine one's is far smaller, and
+//! `decay` says by how much. At a singular corner without enrichment it is algebraic, and the difference is scaled up
+//! by what the rate leaves out. What both solves get wrong alike is added: the integration of rough loads, and breaks
+//! of the data within cells.
 
 mod breaks;
+mod decay;
 mod loads;
 mod misfits;
 
 pub(crate) use misfits::Misfits;
 
-use crate::Solves;
+use crate::{Coarse, Solves};
 use pufem_adapt::Marking;
-use pufem_assembly::{Field, Sampler, Solved};
+use pufem_assembly::{Factorization, Field, Sampler, Solved};
 use pufem_enrich::Space;
 use pufem_error::Result;
-use pufem_mesh::{Focus, Point};
+use pufem_mesh::{Focus, Point, bounds_of};
 use pufem_singular::SingularPoint;
 use rayon::prelude::*;
 use std::sync::Arc;
 
 /// How many orders the coarse solve is below the fine one. With one, a symmetric solution could hide its error.
 pub const ORDER_GAP: usize = 2;
+
+/// The relative round-off in a value that a solve gives.
+const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 
 /// A field is a rigid-body motion when its energy is below this share of stiffness times size squared.
 const RIGID: f64 = 1e-22;
@@ -48,6 +53,12 @@ impl Indicators {
 /// What the two solves and the data say of the error, before any quantity is looked at.
 pub(crate) struct Comparison<'a> {
     pub coarse: &'a Solved,
+    /// That of the full order, and that of the lower.
+    pub factorizations: [&'a Factorization<'a>; 2],
+    /// By subcell, the fine solve's error in the energy over the difference of the two solves.
+    pub decay: Vec<f64>,
+    /// The same for the whole body.
+    pub sharpening: f64,
     pub indicators: Arc<Indicators>,
     /// What the slow tails at unenriched corners multiply a difference of the two solves by.
     pub safety: f64,
@@ -55,32 +66,42 @@ pub(crate) struct Comparison<'a> {
     pub from_loads: f64,
     /// The energy that breaks of the data within cells put in doubt.
     pub from_breaks: f64,
+    /// The sum of both, by subcell.
+    pub from_data: Vec<f64>,
     /// The subcells whose error comes from a branch of the data that their rule misses, and how to find it.
     pub unseen: Vec<(usize, Focus)>,
-    /// About the largest value of the field.
-    pub largest: f64,
+    /// About how far apart the field's values are; their size if they are all one.
+    pub range: f64,
+    /// The round-off in a value, and what badly integrated data may add to it.
+    pub value_noise: f64,
+    /// The same for a stress, as a share of it.
+    pub shared_stress_error: f64,
+    /// How far the total load may be off, for being badly integrated.
+    pub unseen_load: f64,
+    /// The strain energy is more than round-off.
+    pub is_stressed: bool,
+    /// The stress that the strain energy means, were it spread evenly in the softest material.
+    pub mean_stress: f64,
     /// What errors in the energy are measured against; none for a rigid-body motion, which has no energy.
     pub scale: Option<f64>,
     /// The least relative error that round-off allows.
     pub floor: f64,
 }
 
-/// Each field's values at a subcell's corners, along its sides, at its centre, and last at the given points.
-pub(crate) fn values_over(space: &Space, subcell: usize, more: &[Point], fields: &[&Field]) -> Vec<Vec<Point>> {
-    let shape = space.domain().subcells().cells()[subcell].shape();
-    // Not the middle of a side, where an odd error would vanish.
-    let around = (0..shape.corners()).flat_map(|side| [0.0, 0.4].map(|t| shape.on_side(side, t)));
-    let reference: Vec<Point> = around.chain([shape.center()]).chain(more.iter().copied()).collect();
-    let mut sampler = Sampler::default();
-    sampler.at(space, subcell, &reference);
-    fields.iter().map(|field| field.states(space, &sampler).iter().map(|state| state.value).collect()).collect()
-}
-
-/// The largest value of a field on about this many subcells.
-fn largest_value(space: &Space, field: &Field, samples: usize) -> f64 {
-    let count = space.domain().subcell_count();
-    let largest = |subcell| values_over(space, subcell, &[], &[field])[0].iter().map(Point::norm).fold(0.0, f64::max);
-    (0..count).into_par_iter().step_by(count.div_ceil(samples)).map(largest).reduce(|| 0.0, f64::max)
+/// The largest size of a field's values on about this many subcells, and the diagonal of their bounding box.
+fn extent(space: &Space, field: &Field, samples: usize) -> (f64, f64) {
+    let mesh = space.domain().subcells();
+    let values = |sampler: &mut Sampler, subcell: usize| {
+        let shape = mesh.cells()[subcell].shape();
+        let reference: Vec<Point> =
+            (0..shape.corners()).map(|side| shape.on_side(side, 0.4)).chain([shape.center()]).collect();
+        sampler.at(space, subcell, &reference);
+        field.states(space, sampler).iter().map(|state| state.value).collect::<Vec<_>>()
+    };
+    let chosen = (0..mesh.cells().len()).into_par_iter().step_by(mesh.cells().len().div_ceil(samples));
+    let values: Vec<Point> = chosen.map_init(Sampler::default, values).flatten_iter().collect();
+    let [low, high] = bounds_of(values.iter().copied());
+    (values.iter().map(Point::norm).fold(0.0, f64::max), (high - low).norm())
 }
 
 /// The share of the product of a point's two lowest modes that lies within 1e-100 of its apex, where no rule has
@@ -96,7 +117,11 @@ fn lost_at_apex(point: &SingularPoint) -> f64 {
 
 impl<'a> Comparison<'a> {
     /// The energy is infinite at the `unbounded` points, so their subcells have no indicator.
-    pub fn new(solves: Solves, coarse: &'a Solved, unbounded: &[Point]) -> Result<Self> {
+    pub fn new(
+        solves: Solves,
+        Coarse { solved: coarse, factorizations }: Coarse<'a>,
+        unbounded: &[Point],
+    ) -> Result<Self> {
         let Solves { body, discretization, quadrature, operator, fine, .. } = solves;
         let (model, space) = (&body.model, &*discretization.space);
         let mesh = space.domain().subcells();
@@ -109,47 +134,83 @@ impl<'a> Comparison<'a> {
         }
 
         let measured: f64 = energies.iter().sum();
+        let mut decay = decay::ratios(solves)?;
+        let mut tails = 0.0;
         // The energy error of r^λ at a vertex falls like p^(−4λ).
         let ratio = discretization.order as f64 / (discretization.order - ORDER_GAP) as f64;
-        for point in discretization.singular_points.iter().filter(|point| point.cut_off.is_none()) {
+        for point in discretization
+            .singular_points
+            .iter()
+            .filter(|point| point.cut_off.is_none() && point.exponent().is_finite())
+        {
             let tail = (1.0 / (ratio.powf(4.0 * point.exponent()) - 1.0)).max(1.0);
-            point.corner.fan.iter().for_each(|side| energies[side.cell()] *= tail);
+            for subcell in point.corner.fan.iter().map(|side| side.cell()) {
+                tails += energies[subcell] * (tail - 1.0);
+                decay[subcell] = decay[subcell].max(tail);
+            }
         }
-        let safety = if measured > 0.0 { energies.iter().sum::<f64>() / measured } else { 1.0 };
+        energies.iter_mut().zip(&decay).for_each(|(energy, decay)| *energy *= decay);
+        let share = |energy: f64| if measured > 0.0 { energy / measured } else { 1.0 };
+        let (safety, sharpening) = (share(measured + tails), share(energies.iter().sum()));
 
-        // Probes are measured against this size, so they need it to be sharp.
-        let largest = largest_value(space, &fine.field, if model.probes.is_empty() { 8 } else { 500 });
+        // Probes are measured against the range, so they need it to be sharp.
+        let (largest, range) = extent(space, &fine.field, if model.probes.is_empty() { 16 } else { 500 });
+        let range = if range > 1e-9 * largest { range } else { largest };
         let load_errors = loads::errors(model, space, quadrature)?;
-        energies.iter_mut().zip(&load_errors).for_each(|(energy, load)| *energy += load * largest);
+        let mut from_data: Vec<f64> = load_errors.iter().map(|load| load * range).collect();
         let mut from_breaks = 0.0;
         let mut unseen = Vec::new();
-        for (misfit, energy) in breaks::errors(model, space, &fine.field, quadrature, largest)? {
+        for (misfit, energy) in breaks::errors(model, space, &fine.field, quadrature, range)? {
             if let Some(size) = misfit.unseen
-                && energy > energies[misfit.subcell]
+                && energy > energies[misfit.subcell] + from_data[misfit.subcell]
             {
                 unseen.push((misfit.subcell, Focus { at: misfit.at, within: 0.0, size: 2.0 * size }));
             }
-            energies[misfit.subcell] += energy;
+            from_data[misfit.subcell] += energy;
             from_breaks += energy;
         }
+        energies.iter_mut().zip(&from_data).for_each(|(energy, more)| *energy += more);
 
         let scale = fine.energy.abs().max(from_breaks);
-        let scale = (scale > RIGID * model.typical_stiffness(mesh)? * largest * largest).then_some(scale);
+        let stiffness = model.typical_stiffness(mesh)?;
+        let rigid = RIGID * stiffness * largest * largest;
+        let scale = (scale > rigid).then_some(scale);
         let floor = scale.map_or(0.0, |scale| (4.0 * fine.round_off + fine.unsettled) / scale)
             + 18.0 * f64::EPSILON
             + discretization.singular_points.iter().map(lost_at_apex).sum::<f64>();
         let noise = floor * fine.energy.abs() / energies.len() as f64;
+        let from_loads = load_errors.iter().sum::<f64>() * range;
+        let unseen_share = scale.map_or(0.0, |scale| (from_loads + from_breaks) / scale);
+        let mut softest = f64::INFINITY;
+        for subcell in 0..mesh.cells().len() {
+            let law = model.law(mesh.region(subcell), mesh.geometry(subcell).center())?;
+            softest = softest.min(law.block(0, 0).diagonal().min() / law.measure);
+        }
         Ok(Self {
             coarse,
+            factorizations,
+            decay,
+            sharpening,
             indicators: Arc::new(Indicators { energies, noise }),
             safety,
-            from_loads: load_errors.iter().sum::<f64>() * largest,
+            from_loads,
             from_breaks,
+            from_data,
             unseen,
-            largest,
+            range,
+            value_noise: ROUND_OFF * largest + unseen_share * range,
+            shared_stress_error: 1e3 * ROUND_OFF + unseen_share,
+            unseen_load: (from_loads + from_breaks) / range.max(f64::MIN_POSITIVE),
+            is_stressed: fine.strain_energy > 1e2 * rigid,
+            mean_stress: (2.0 * fine.strain_energy * softest).sqrt() / model.frame.size,
             scale,
             floor,
         })
+    }
+
+    /// The fine solve's error at a point of a subcell over the difference of the two solves there.
+    pub fn pointwise(&self, subcell: usize) -> f64 {
+        crate::tune("PW", 1.0) * self.decay[subcell].max(self.sharpening).sqrt()
     }
 
     /// An energy as a share of the solution's.

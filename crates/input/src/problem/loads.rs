@@ -60,18 +60,31 @@ pub fn boundary() -> Kind<Boundary> {
 }
 
 fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boundary> {
-    let [condition] = <[_; 1]>::try_from(conditions).map_err(|conditions| {
-        node.error(format!(
-            "an entry needs exactly one condition, not {}; give one of \"value\", \"normal\", \"flux\", \
-             \"convection\", \"traction\" and \"pressure\"",
-            conditions.len()
-        ))
-    })?;
-    let needs_edge = matches!(condition, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. });
+    let mut held = conditions.iter().filter(|given| matches!(given, Condition::Value(_) | Condition::Normal(_)));
+    let fault = match (held.next(), held.next(), &conditions[..]) {
+        (_, _, []) => Some(
+            "an entry needs a condition; give \"value\", \"normal\", \"flux\", \"convection\", \"traction\" or \"pressure\"",
+        ),
+        (_, Some(_), _) => Some("\"value\" and \"normal\" both hold the edge; give one of them"),
+        (Some(Condition::Value(values)), _, [_, _, ..]) if values.iter().all(Option::is_some) => {
+            Some("\"value\" leaves nothing free for another condition to act on; give one of them")
+        }
+        (Some(Condition::Normal(_)), _, [.., Condition::Pressure(_)]) => {
+            Some("\"normal\" holds the one direction in which a \"pressure\" acts; give one of them")
+        }
+        _ => None,
+    };
+    if let Some(fault) = fault {
+        return Err(node.error(fault));
+    }
+    let follows_edge = |given: &Condition| {
+        matches!(given, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. })
+    };
+    let needs_edge = conditions.iter().any(follows_edge);
     if needs_edge && on.iter().any(|place| matches!(place, Place::Point(_))) {
         return Err(node
             .near("on")
             .error("this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\""));
     }
-    Ok(Boundary { on, condition })
+    Ok(Boundary { on, conditions })
 }

@@ -4,6 +4,7 @@ mod checks;
 mod growth;
 mod json;
 mod kind;
+mod lines;
 mod loads;
 mod materials;
 mod parameters;
@@ -71,7 +72,10 @@ fn physics() -> Kind<Physics> {
 fn problem() -> Kind<Problem> {
     let version = number_that("version 1, the only one that this pufem reads".into(), |version| version == 1.0);
     let parameters = Kind::new(&["object"], "an object {\"name\": value, ...}", |_| Ok(()));
-    let tolerance = number_that("a relative error between 0 and 1".into(), |error| error > 0.0 && error < 1.0);
+    let tolerance = || {
+        let relative = number_that("a relative error between 0 and 1".into(), |error| error > 0.0 && error < 1.0);
+        relative.with("exclusiveMinimum", 0).with("exclusiveMaximum", 1).optional()
+    };
     let per_component = || loads::components(field(), field()).or_default();
     record!({
         version: version.optional(), "The version of the format: 1.";
@@ -87,8 +91,11 @@ fn problem() -> Kind<Problem> {
         cracks: places::crack().list().or_default(), "Cracks, or in diffusion insulating slits.";
         joints: settings::joint().list().or_default(), "Thin soft or stiff layers.";
         discretization: settings::discretization().or_default(), "The method and its settings.";
-        tolerance: tolerance.with("exclusiveMinimum", 0).with("exclusiveMaximum", 1).optional(),
-            "The relative error wanted in the energy, the probes, K and the sharpest corner's intensity.";
+        tolerance: tolerance(),
+            "The relative error wanted in the energy, resultants, values, K and the sharpest corner's intensity.";
+        stress_tolerance: tolerance(),
+            "The error wanted in peaks, stresses and gradients, relative to the largest. Unasked, 1e-3 is aimed at.";
+        lines: lines::line().list().or_default(), "Lines along which to report the field and what crosses them.";
         probes: shapes::point().list().or_default(), "Points at which to report the field.";
         exact: per_component(), "The exact solution, u or [ux, uy], for the true errors.";
         growth: loads::only_if_elastic(true, growth::growth(), "remove it"), "How cracks grow in `pufem grow`.";
@@ -97,7 +104,7 @@ fn problem() -> Kind<Problem> {
         let material = material.or_else(|| (physics == Physics::Diffusion).then(materials::unit_conductor));
         Ok(Problem {
             physics, geometry, material, regions, source, boundary, cracks, joints, discretization, tolerance, probes,
-            exact, growth,
+            stress_tolerance, lines, exact, growth,
         })
     })
 }

@@ -22,8 +22,8 @@ fn an_elastic_problem_is_read_in_full() {
     assert_eq!((outline[1].center, outline[2].start), (Some([3.0, 1.0]), [4.0, 2.0]));
     assert_eq!((holes[0].len(), holes[0][1].start, holes[0][3].name.as_deref()), (4, [1.0, 1.25], Some("bore")));
     assert_eq!(plate.boundary[0].on, [Place::Name("Träger".into()), Place::Point([0.0, 2.0])]);
-    assert!(matches!(&plate.boundary[0].condition, Condition::Value(v) if v[0].is_some() && v[1].is_none()));
-    let Condition::Traction([_, down]) = &plate.boundary[1].condition else { panic!("not a traction") };
+    assert!(matches!(&plate.boundary[0].conditions[0], Condition::Value(v) if v[0].is_some() && v[1].is_none()));
+    let Condition::Traction([_, down]) = &plate.boundary[1].conditions[0] else { panic!("not a traction") };
     assert_eq!((down.key(), down.text()), ("boundary[1].traction[1]", "-bump"));
     assert_eq!(down.eval_with_gradient([1.0, 2.0]), (-4501.5, [-3001.0, 0.0]));
     assert_eq!((plate.joints[0].kernel, plate.discretization.enrichment), (Kernel::Laplace, Enrichment::Radius(0.5)));
@@ -44,7 +44,7 @@ fn a_thermal_problem_has_defaults_and_relative_paths() {
 #[test]
 fn overrides_replace_parameters_before_others_use_them() {
     let plate = with_overrides(&[("load", "1"), ("load", "height + 1")]).unwrap();
-    assert!(matches!(&plate.boundary[1].condition, Condition::Traction([_, t]) if t.eval([1.0, 0.0, 0.0]) == -9.0));
+    assert!(matches!(&plate.boundary[1].conditions[0], Condition::Traction([_, t]) if t.eval([1.0, 0.0, 0.0]) == -9.0));
     assert_refused(
         with_overrides(&[("laod", "1")]),
         "--set: the file has no parameter \"laod\"; did you mean \"load\"?",

@@ -5,7 +5,7 @@
 //! ```
 
 use super::{Form, Impossible, Moduli, Strain};
-use crate::{Derived, Picture, Quantity, Results, Words, wording};
+use crate::{Derived, PeakKind, Picture, Quantity, Results, Words, wording};
 use pufem_enrich::State;
 use pufem_mesh::{Matrix, Point};
 use pufem_wedge::Medium;
@@ -49,6 +49,23 @@ static RESULTS: Results = Results {
         Quantity { name: "gradient", components: 2, of: |at, out| out.copy_from_slice(&at.strain.as_slice()[..2]) },
     ],
     derived: |at| Derived { gradient: Some([at.strain.x, at.strain.y]), ..Derived::default() },
+    peaks: &[
+        PeakKind {
+            name: "highest",
+            label: "highest value",
+            of: |at| at.state.value.x,
+            is_lowest: false,
+            is_stress: false,
+        },
+        PeakKind {
+            name: "lowest",
+            label: "lowest value",
+            of: |at| at.state.value.x,
+            is_lowest: true,
+            is_stress: false,
+        },
+        PeakKind { name: "flux", label: "flux", of: |at| at.stress.xy().norm(), is_lowest: false, is_stress: true },
+    ],
     picture: Picture { title: "Temperature", label: "u", of: |at| at.state.value.x, is_stress: false },
     // An intensity measures the temperature.
     intensity_squared_per_energy: |conductivity| conductivity.recip(),
@@ -56,8 +73,9 @@ static RESULTS: Results = Results {
     words: Words {
         stress: "flux",
         probe_columns: &["u", "du/dx", "du/dy"],
-        reactions: "Reactions: the heat flowing in",
-        reaction_columns: &["flux"],
+        resultant: "the heat flowing in",
+        across_line: "the heat flowing to the left",
+        resultant_columns: &["heat"],
         joint_columns: &["jump", "k du/dn"],
         imbalance: wording::net_inflow,
     },

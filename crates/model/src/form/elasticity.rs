@@ -7,7 +7,7 @@
 //! Strains are (εxx, εyy, 2 εxy, εzz), and stresses are (σxx, σyy, σxy, σzz).
 
 use super::{Form, Impossible, Moduli, Strain, Stress};
-use crate::{Derived, Law, Picture, Quantity, Results, Words, wording};
+use crate::{Derived, Law, PeakKind, Picture, Quantity, Results, Words, wording};
 use pufem_enrich::State;
 use pufem_input::Physics;
 use pufem_mesh::{Matrix, Point};
@@ -89,6 +89,12 @@ fn von_mises(stress: &Stress) -> f64 {
     (((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) / 2.0 + 3.0 * xy * xy).sqrt()
 }
 
+/// The ends of Mohr's circle.
+fn principal(stress: &Stress) -> [f64; 2] {
+    let (center, radius) = ((stress.x + stress.y) / 2.0, Point::new((stress.x - stress.y) / 2.0, stress.z).norm());
+    [center + radius, center - radius]
+}
+
 /// Irwin's G = (K1² + K2²) / E', with E' = 4 μ (λ + μ) / (λ + 2 μ).
 fn energy_release_rate(law: &Law, [k1, k2]: [f64; 2]) -> f64 {
     let (lambda, mu) = (law.moduli.m12, law.moduli.m33);
@@ -109,17 +115,42 @@ static RESULTS: Results = Results {
     derived: |at| Derived {
         stress: Some(at.stress.xyz().into()),
         von_mises: Some(von_mises(&at.stress)),
+        principal: Some(principal(&at.stress)),
         ..Derived::default()
     },
+    peaks: &[
+        PeakKind {
+            name: "von_mises",
+            label: "von Mises stress",
+            of: |at| von_mises(&at.stress),
+            is_lowest: false,
+            is_stress: true,
+        },
+        PeakKind {
+            name: "principal",
+            label: "principal stress",
+            of: |at| principal(&at.stress)[0],
+            is_lowest: false,
+            is_stress: true,
+        },
+        PeakKind {
+            name: "displacement",
+            label: "displacement",
+            of: |at| at.state.value.norm(),
+            is_lowest: false,
+            is_stress: false,
+        },
+    ],
     picture: Picture { title: "Von Mises stress", label: "von Mises", of: |at| von_mises(&at.stress), is_stress: true },
     // An intensity measures the stress.
     intensity_squared_per_energy: |stiffness| stiffness,
     energy_release_rate: Some(energy_release_rate),
     words: Words {
         stress: "stress",
-        probe_columns: &["ux", "uy", "stress xx", "stress yy", "stress xy", "von Mises"],
-        reactions: "Reactions: the force on the body",
-        reaction_columns: &["fx", "fy"],
+        probe_columns: &["ux", "uy", "stress xx", "stress yy", "stress xy", "von Mises", "principal 1", "principal 2"],
+        resultant: "the force on the body",
+        across_line: "the force of the right side on the left",
+        resultant_columns: &["fx", "fy"],
         joint_columns: &["opening", "sliding", "normal stress", "shear stress"],
         imbalance: wording::net_force,
     },

@@ -1,0 +1,33 @@
+//! How much better the fine solve is than the coarse one.
+//!
+//! The difference of the two solves is the coarse one's error. Where the energy of the highest two degrees is a small
+//! share of that of the two before them, the next two will be smaller again by about that share.
+
+use super::ORDER_GAP;
+use crate::Solves;
+use pufem_error::Result;
+
+/// For each subcell, the fine solve's error in the energy over the coarse solve's. It errs on the high side.
+pub(super) fn ratios(solves: Solves) -> Result<Vec<f64>> {
+    let (space, order) = (&*solves.discretization.space, solves.discretization.order);
+    let mesh = space.domain().subcells();
+    if order <= 2 * ORDER_GAP {
+        return Ok(vec![1.0; mesh.cells().len()]);
+    }
+    let band = |highest: usize| {
+        let is_in = |degree: u8| (highest + 1 - ORDER_GAP..=highest).contains(&degree.into());
+        let pairs = space.dofs().iter().zip(&solves.fine.field.coefficients);
+        solves
+            .operator
+            .energies(&pairs.map(|(dof, &value)| if is_in(dof.degree) { value } else { 0.0 }).collect::<Vec<_>>())
+    };
+    let (last, before) = (band(order)?, band(order - ORDER_GAP)?);
+    let ratio = |subcell: usize| {
+        // One subcell's share may be small by chance, so it is taken with its neighbours too.
+        let neighbours = || mesh.sides_of(subcell).filter_map(|side| mesh.across(side)).map(|side| side.cell());
+        let around = |energies: &[f64]| energies[subcell] + neighbours().map(|other| energies[other]).sum::<f64>();
+        let measured = (last[subcell] / before[subcell]).max(around(&last) / around(&before));
+        if measured.is_nan() { 1.0 } else { (crate::tune("DC", 8.0) * measured).clamp(crate::tune("DM", 0.03), 1.0) }
+    };
+    Ok((0..last.len()).map(ratio).collect())
+}
