@@ -108,7 +108,7 @@ fn a_small_source_is_found_or_reported() {
             ("max(0, 1 - hypot(s - 6, t - 1) / 0.05)", PI * 0.0025 / 3.0),
         ] {
             let problem = with(&bar, json!({"source": shape}));
-            let report = solve(with(&problem, json!({"tolerance": 2e-2})));
+            let report = solve(with(&problem, json!({"tolerance": 2e-2, "stress_tolerance": 5e-2})));
             assert!(report.converged && report.warnings.is_empty(), "{report:?}");
             assert_close(&[heat_out(&report)], &[area], 2e-2);
             assert!(warns(

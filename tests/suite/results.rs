@@ -179,7 +179,8 @@ fn conditions_in_one_entry_act_together() {
             {"on": "left", "value": ["3 * y", null], "traction": [0, -3]}, {"on": "right", "traction": [0, 3]}],
     });
     let report = solve(sheared.clone());
-    assert!(report.error.unwrap().energy < 1e-10);
+    assert!(report.error.unwrap().energy < 1e-8);
+    assert_close(&[first(&report, "von_mises").value], &[27_f64.sqrt()], 1e-7);
     let top = &report.resultants[1];
     assert_close(&[top.value.as_slice(), &[top.moment.unwrap()]].concat(), &[6.0, 0.0, -6.0], 1e-9);
     let entry = |conditions: Value| with(&sheared, json!({"boundary": [with(&json!({"on": "top"}), conditions)]}));

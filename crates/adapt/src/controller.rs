@@ -109,7 +109,8 @@ impl Pursuit {
     fn judge(&mut self, Estimate { error, floor, is_searching, .. }: Estimate) -> Option<Stop> {
         let is_met = error <= self.target.tolerance;
         if error < self.to_beat || is_searching || is_met {
-            self.to_beat = PROGRESS * error.max(self.target.tolerance);
+            // A finer solve may yet reveal an error, which then starts a pursuit of its own.
+            self.to_beat = if is_met { f64::INFINITY } else { PROGRESS * error };
             self.stalls = 0;
         } else {
             self.stalls += 1;

@@ -180,7 +180,9 @@ impl<'a> Comparison<'a> {
             + discretization.singular_points.iter().map(lost_at_apex).sum::<f64>();
         let noise = floor * fine.energy.abs() / energies.len() as f64;
         let from_loads = load_errors.iter().sum::<f64>() * range;
-        let unseen_share = scale.map_or(0.0, |scale| (from_loads + from_breaks) / scale);
+        // Both solves share the error of the rules for enriched functions and curved cells.
+        let from_rules = crate::tune("QR", 0.1) * quadrature.tolerance;
+        let unseen_share = scale.map_or(0.0, |scale| (from_loads + from_breaks) / scale) + from_rules;
         let mut softest = f64::INFINITY;
         for subcell in 0..mesh.cells().len() {
             let law = model.law(mesh.region(subcell), mesh.geometry(subcell).center())?;
@@ -199,7 +201,7 @@ impl<'a> Comparison<'a> {
             unseen,
             range,
             value_noise: ROUND_OFF * largest + unseen_share * range,
-            shared_stress_error: 1e3 * ROUND_OFF + unseen_share,
+            shared_stress_error: 1e3 * ROUND_OFF + unseen_share + 10.0 * from_rules,
             unseen_load: (from_loads + from_breaks) / range.max(f64::MIN_POSITIVE),
             is_stressed: fine.strain_energy > 1e2 * rigid,
             mean_stress: (2.0 * fine.strain_energy * softest).sqrt() / model.frame.size,

@@ -1,6 +1,6 @@
 //! From a node of the lattice to the top of the solution itself.
 
-use super::lattice::Lattice;
+use super::lattice::{Lattice, NO_RISE};
 use crate::apexes::Regime;
 use crate::reader::{ON_SIDE, clamped, side_coordinates};
 use pufem_assembly::Sampler;
@@ -115,6 +115,11 @@ impl Climber<'_> {
                 }
             }
         }
-        Ok(best.filter(|summit| !self.is_at_pole(summit)))
+        let Some(summit) = best.filter(|summit| self.is_at_pole(summit)) else { return Ok(best) };
+        // A flat field may lean towards a singular point that has no intensity.
+        let (subcell, reference) = lattice.place(node);
+        let response = lattice.reader.responses(&mut self.sampler, subcell, &[reference])?[0][0];
+        let start = Summit { subcell, reference, height: self.kind.height(&response), response };
+        Ok((summit.height - start.height <= NO_RISE * start.height.abs() && !self.is_at_pole(&start)).then_some(start))
     }
 }

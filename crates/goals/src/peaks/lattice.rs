@@ -12,6 +12,9 @@ use rustc_hash::FxHashSet;
 /// An enriched singular point is stood in for by the point this share of the way to the subcell's centre.
 const NEAR_APEX: f64 = 1e-4;
 
+/// A stress that rises by less than this share on the way there has no singularity to speak of.
+pub(super) const NO_RISE: f64 = 1e-3;
+
 /// The lattice of one shape.
 pub(super) struct Pattern {
     pub points: Vec<Point>,
@@ -168,7 +171,7 @@ impl<'a> Lattice<'a> {
             // A singular point without intensity, as on a crack along the load, must not hide the field's own peak.
             apexes
                 .iter()
-                .for_each(|&k| values[k] = if values[k] > highest + noise { f64::INFINITY } else { f64::NEG_INFINITY });
+                .for_each(|&k| values[k] = if values[k] > highest + noise + NO_RISE * highest.abs() { f64::INFINITY } else { f64::NEG_INFINITY });
             let corners = pattern.sides.iter().map(|side| side[0]);
             for k in corners.filter(|&k| self.divisions > 1 && self.is_second_hand(subcell, pattern.points[k])) {
                 values[k] = f64::NEG_INFINITY;
