@@ -167,7 +167,7 @@ class Comparison:
             self.tally.fault(self.seed, f"peaks.{kind} starts with {peaks[0]['value']:.8g}, but {missed}")
 
     def result(self, result: Json) -> None:
-        energy = (result["energy"], result["error_estimate"] * result["energy"])
+        energy = (result["energy"], result["energy_error"])
         self.judge("Energy", "energy", energy, [own["energy"] for own in self.theirs], "energy")
         for k, total in enumerate(result["resultants"]):
             theirs = [own["resultants"][k] for own in self.theirs]

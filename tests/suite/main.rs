@@ -19,7 +19,7 @@ mod piecewise;
 mod quadrature;
 mod refusals;
 mod release;
-mod slips;
 mod results;
+mod slips;
 mod solve;
 mod support;

@@ -1,4 +1,5 @@
-//! Input that is a little off, or at the edge of what the mesh can show: the answer is right, or a warning says why not.
+//! Input that is a little off, or at the edge of what the mesh can show: the answer is right, or a warning says why
+//! not.
 
 use crate::cracks::{on_grid, plate};
 use crate::grids::{Cells, Grid, MeshFile, ring};

@@ -95,8 +95,8 @@ fn even_places([start, end]: [Point; 2], inner: &[Point], rounding: f64) -> Opti
     is_quarter_point.then(|| vec![even[0] + (node - start - chord * t) / (4.0 * t * (1.0 - t))])
 }
 
-/// Spaces the nodes of straight sides and of quarter-point sides evenly. A cell with no other sides, or with a node that
-/// had far to go, loses its interior nodes, which would no longer fit.
+/// Spaces the nodes of straight sides and of quarter-point sides evenly. A cell with no other sides, or with a node
+/// that had far to go, loses its interior nodes, which would no longer fit.
 pub(super) fn space_evenly(points: &mut [Point], cells: &mut [FileCell], rounding: f64) {
     if cells.iter().all(|cell| cell.kind.order == 1) {
         return;

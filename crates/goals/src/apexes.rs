@@ -1,5 +1,6 @@
 //! What the stress does at each singular point. Sampling cannot tell, for there the functions have no gradient.
 
+use crate::compatibility::data_disagree;
 use pufem_assembly::{Field, Sampler};
 use pufem_discretize::Discretization;
 use pufem_enrich::{Imposition, Space};
@@ -72,6 +73,13 @@ fn classify(model: &Model, space: &Space, field: &Field, point: &SingularPoint) 
     }
     let has_data = point.first_resonance(model, space.domain().subcells()) == Some(1);
     if has_data && !point.expansion.functions(&[], 1..=1).is_empty() {
+        if point.cut_off.is_none() {
+            let (mesh, first, mut sampler) = (space.domain().subcells(), point.corner.fan[0], Sampler::default());
+            sampler.at(space, first.cell(), &[mesh.cells()[first.cell()].shape().corner(first.index())]);
+            let value = sampler.states(space, &field.coefficients)[0].value;
+            let is_fitted = space.base().imposition() == Imposition::Strong;
+            return Ok((is_fitted && data_disagree(model, mesh, point, value)?).then_some(Regime::Unresolved));
+        }
         for &side in &point.corner.fan {
             if grows_slowly(model, space, field, side)? {
                 return Ok(Some(Regime::Unbounded));

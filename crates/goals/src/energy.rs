@@ -60,6 +60,8 @@ impl Apex {
 #[derive(Default)]
 pub(crate) struct Energy {
     estimate: Estimate,
+    /// There is an estimate, and no point makes the energy infinite.
+    has_error: bool,
     indicators: Option<Arc<Indicators>>,
     unseen: Vec<(usize, Focus)>,
     apexes: Vec<Apex>,
@@ -88,6 +90,7 @@ impl Energy {
         let apex = |point| Apex::new(&solves.body.model, point, solves.discretization.space.domain());
         Self {
             estimate: Estimate { target: TOLERANCE, error, floor: *floor, is_searching },
+            has_error: unbounded.points.is_empty(),
             indicators: Some(indicators.clone()),
             for_stresses,
             unseen: comparison.unseen.clone(),
@@ -129,6 +132,8 @@ impl Quantity for Energy {
     fn report(&self, Body { model, .. }: &Body, answer: &Answer, report: &mut Report) -> Result<()> {
         let (solved, space, settings) = (&answer.solved, &answer.discretization.space, &model.settings);
         report.energy = solved.energy;
+        report.energy_error =
+            self.has_error.then(|| self.estimate.error.max(self.estimate.floor) * solved.energy.abs());
         let noise = solved.unsettled / solved.energy.abs().max(1e6 * solved.round_off);
         if settings.tolerance.is_none() && noise > (0.1 * settings.expected_accuracy).max(1e-7) {
             report.warnings.push(format!(

@@ -7,6 +7,7 @@
 mod adjoint;
 mod apexes;
 mod comparison;
+mod compatibility;
 mod energy;
 mod extremes;
 mod intensities;
@@ -129,10 +130,4 @@ pub fn evaluate(solves: Solves) -> Result<(Vec<Box<dyn Quantity>>, Apexes)> {
     ];
     quantities.insert(0, Box::new(unbounded));
     Ok((quantities, apexes))
-}
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, String)>> =
-        std::sync::LazyLock::new(|| std::env::vars().filter(|v| v.0.len() == 2).collect());
-    ALL.iter().find(|v| v.0 == name).map_or(default, |v| v.1.parse().unwrap())
 }

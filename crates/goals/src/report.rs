@@ -17,6 +17,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// a(u, u) / 2, convection and joints included.
     pub energy: f64,
+    /// Its absolute error; none after one solve, or if it is infinite.
+    pub energy_error: Option<f64>,
     /// The estimated relative error of what the tolerance covers; none after one solve.
     pub error_estimate: Option<f64>,
     /// The estimated error of the peaks, stresses and gradients, relative to the largest; none after one solve.

@@ -13,6 +13,9 @@ use pufem_model::{Body, Condition};
 const MOST_ADJOINTS: usize = 6;
 /// A resultant is measured against its own size, but not against less than this share of the largest.
 const SMALLEST_SHARE: f64 = 1e-3;
+/// The product of the solution's and the adjoint's errors bounds a resultant's. They are seldom parallel, and reach
+/// about this share of the bound.
+const ALIGNMENT: f64 = 0.5;
 
 pub(crate) struct Resultants {
     /// By condition.
@@ -81,7 +84,7 @@ impl Resultants {
             let products = adjoint::products(operator, comparison, &operator.support_load(&motions)?)?;
             // Each energy is half the square of its norm.
             let share: Vec<f64> = products.iter().map(|product| 2.0 * product.sqrt()).collect();
-            let bound = crate::tune("RB", 0.5) * share.iter().sum::<f64>() / (group.len() as f64).sqrt();
+            let bound = ALIGNMENT * share.iter().sum::<f64>() / (group.len() as f64).sqrt();
             group.iter().for_each(|&k| self.errors[k] += bound.max(change(k).norm() * comparison.sharpening));
             shares.push((group, share));
         }

@@ -144,8 +144,8 @@ impl Editor {
         middle
     }
 
-    /// Splits each side without a neighbour that passes within `snap` of a point, and has no end that near it. The sides
-    /// are those of the children of these original cells.
+    /// Splits each side without a neighbour that passes within `snap` of a point, and has no end that near it. The
+    /// sides are those of the children of these original cells.
     pub fn split_boundary(&mut self, point: Point, near: &[usize], snap: f64) {
         let cells = near.iter().flat_map(|&parent| self.children(parent)).map(|cell| &self.cells[cell]);
         let edges = cells.flat_map(|cell| (0..cell.shape().corners()).map(|side| cell.ends(side)));

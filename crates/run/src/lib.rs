@@ -223,20 +223,7 @@ impl Solver for Run<'_> {
             pufem_goals::check_probes(&self.body.model, discretization.space.domain())?;
         }
         self.monitor.announce(Progress { dofs, order, estimate: best.map(|best| best.estimate(TOLERANCE).error) });
-        let attempt = self.attempt(discretization)?;
-        if std::env::var("TR").is_ok() {
-            eprintln!(
-                "p{order} dofs {dofs} cells {} t {:.3} {}",
-                attempt.mesh().cells().len(),
-                self.stopwatch.read().total,
-                attempt
-                    .goals()
-                    .map(|g| format!("{:.1e}", g.estimate().error).replace("0.0e0", "-"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        } // TRACE
-        Ok(attempt)
+        self.attempt(discretization)
     }
 }
 

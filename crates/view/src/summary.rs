@@ -154,8 +154,7 @@ fn joints(report: &Report, words: &Words) -> Option<Table> {
 /// How the solve went.
 fn solve_rows(report: &Report) -> Vec<(&'static str, String)> {
     let is_infinite = report.unbounded.iter().any(|point| point.exponent == 0.0);
-    let energy_error = report.error_estimate.map(|relative| relative * report.energy.abs());
-    let energy = if is_infinite { "infinite".into() } else { crate::figures::text(report.energy, energy_error) };
+    let energy = if is_infinite { "infinite".into() } else { crate::figures::text(report.energy, report.energy_error) };
     let mut estimate = match (report.error_estimate, report.stress_error_estimate) {
         (Some(relative), Some(stress)) => format!("{relative:.1e}, and {stress:.1e} in peaks and stresses (relative)"),
         (Some(relative), None) => format!("{relative:.1e} (relative)"),

@@ -7,6 +7,11 @@ use super::ORDER_GAP;
 use crate::Solves;
 use pufem_error::Result;
 
+/// The decay slows as the degree rises, so the next ratio is taken to be this many times the last.
+const SLOWING: f64 = 8.0;
+/// No subcell is trusted to gain more than this.
+const FASTEST: f64 = 0.03;
+
 /// For each subcell, the fine solve's error in the energy over the coarse solve's. It errs on the high side.
 pub(super) fn ratios(solves: Solves) -> Result<Vec<f64>> {
     let (space, order) = (&*solves.discretization.space, solves.discretization.order);
@@ -27,7 +32,7 @@ pub(super) fn ratios(solves: Solves) -> Result<Vec<f64>> {
         let neighbours = || mesh.sides_of(subcell).filter_map(|side| mesh.across(side)).map(|side| side.cell());
         let around = |energies: &[f64]| energies[subcell] + neighbours().map(|other| energies[other]).sum::<f64>();
         let measured = (last[subcell] / before[subcell]).max(around(&last) / around(&before));
-        if measured.is_nan() { 1.0 } else { (crate::tune("DC", 8.0) * measured).clamp(crate::tune("DM", 0.03), 1.0) }
+        if measured.is_nan() { 1.0 } else { (SLOWING * measured).clamp(FASTEST, 1.0) }
     };
     Ok((0..last.len()).map(ratio).collect())
 }

@@ -31,6 +31,12 @@ const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 /// A field is a rigid-body motion when its energy is below this share of stiffness times size squared.
 const RIGID: f64 = 1e-22;
 
+/// The error that quadrature leaves in the energy, as a share of the tolerance that its rules are built for.
+const RULE_ERROR: f64 = 0.1;
+
+/// A value at a point gains the root of what the energy gains, and by the campaigns this factor more.
+const POINTWISE: f64 = 0.75;
+
 /// Each subcell's share of the error in the energy.
 pub(crate) struct Indicators {
     pub energies: Vec<f64>,
@@ -181,7 +187,7 @@ impl<'a> Comparison<'a> {
         let noise = floor * fine.energy.abs() / energies.len() as f64;
         let from_loads = load_errors.iter().sum::<f64>() * range;
         // Both solves share the error of the rules for enriched functions and curved cells.
-        let from_rules = crate::tune("QR", 0.1) * quadrature.tolerance;
+        let from_rules = RULE_ERROR * quadrature.tolerance;
         let unseen_share = scale.map_or(0.0, |scale| (from_loads + from_breaks) / scale) + from_rules;
         let mut softest = f64::INFINITY;
         for subcell in 0..mesh.cells().len() {
@@ -212,7 +218,7 @@ impl<'a> Comparison<'a> {
 
     /// The fine solve's error at a point of a subcell over the difference of the two solves there.
     pub fn pointwise(&self, subcell: usize) -> f64 {
-        crate::tune("PW", 1.0) * self.decay[subcell].max(self.sharpening).sqrt()
+        POINTWISE * self.decay[subcell].max(self.sharpening).sqrt()
     }
 
     /// An energy as a share of the solution's.

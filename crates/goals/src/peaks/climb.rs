@@ -1,22 +1,27 @@
 //! From a node of the lattice to the top of the solution itself.
+//!
+//! Within a subcell it is a trust-region method: a small copy of the reference cell is sampled, a quadratic is fitted,
+//! and the copy moves to that quadratic's top. So it follows a narrow ridge, which a lattice only sees as a row of
+//! bumps. At a side it goes on in the neighbour.
 
 use super::lattice::{Lattice, NO_RISE};
 use crate::apexes::Regime;
-use crate::reader::{ON_SIDE, clamped, side_coordinates};
+use crate::reader::{ON_SIDE, side_coordinates};
 use pufem_assembly::Sampler;
 use pufem_error::Result;
-use pufem_mesh::Point;
+use pufem_mesh::{Matrix, Point, Shape};
 use pufem_model::{PeakKind, Response};
 
-/// The search looks at a grid of 4 by 4 points, and then shrinks it by this factor around the best.
-const SHRINKING: f64 = 0.4;
-/// So many looks place a maximum to 1e-7 of a subcell, unless it has to walk there first.
-const MOST_LOOKS: usize = 24;
-/// It ends when the grid's heights differ by less than this share of their noise.
+/// The patch shrinks by this factor when the top lies within it, or when the fit misled.
+const SHRINKING: f64 = 0.25;
+/// A patch this small places a maximum to round-off.
+const SMALLEST_PATCH: f64 = 1e-5;
+const MOST_LOOKS: usize = 40;
+/// A gain below this share of the noise is none.
 const FLAT: f64 = 1e-2;
-/// A climb passes through at most this many subcells.
-const MOST_SUBCELLS: usize = 24;
-/// A point within this share of a lattice step of the boundary is moved onto it, where the stress is more accurate.
+/// A climb that still rises after this many subcells is on the endless slope of a singular point.
+const MOST_SUBCELLS: usize = 100;
+/// Within this share of a lattice step of the boundary only the boundary counts, for the stress is more accurate there.
 const SKIN: f64 = 0.05;
 /// A climb that ends this near a singular vertex, in the reference cell, was on its slope.
 const AT_POLE: f64 = 1e-2;
@@ -30,6 +35,70 @@ pub(super) struct Summit {
     pub response: Response,
 }
 
+/// A copy of the reference cell within it.
+struct Patch {
+    shape: Shape,
+    origin: Point,
+    size: f64,
+}
+
+impl Patch {
+    /// As nearly centred on a point as the cell allows.
+    fn around(shape: Shape, at: Point, size: f64) -> Self {
+        let origin = match shape {
+            Shape::Quad => at.map(|coordinate| (coordinate - size / 2.0).clamp(0.0, 1.0 - size)),
+            Shape::Triangle => {
+                let floors = at.push(1.0 - at.sum()).map(|share| (share - size / 3.0).max(0.0));
+                floors.xy() * ((1.0 - size) / floors.sum())
+            }
+        };
+        Self { shape, origin, size }
+    }
+
+    /// Each corner followed by the middle of the side that starts there, and last the centre.
+    fn nodes(&self) -> Vec<Point> {
+        let rim = (0..self.shape.corners()).flat_map(|side| [0.0, 0.5].map(|t| self.shape.on_side(side, t)));
+        rim.chain([self.shape.center()]).map(|node| self.origin + node * self.size).collect()
+    }
+
+    /// The tops of the quadratic through the heights at the nodes, along each side and within, with their heights.
+    fn tops(&self, heights: &[f64]) -> Vec<(Point, f64)> {
+        let (shape, h) = (self.shape, heights);
+        let along = |side: usize| {
+            let [a, m, b] = [2 * side, 2 * side + 1, 2 * shape.next(side)].map(|node| h[node]);
+            let (slope, curvature) = (4.0 * m - 3.0 * a - b, 4.0 * (a - 2.0 * m + b));
+            let t = if curvature < 0.0 { (-slope / curvature).clamp(0.0, 1.0) } else { f64::from(b > a) };
+            (shape.on_side(side, t), a + t * (slope + t * curvature / 2.0))
+        };
+        let mut tops: Vec<(Point, f64)> = (0..shape.corners()).map(along).collect();
+        // The height, the gradient and the second derivatives xx, yy and xy at one node.
+        let (at, height, gradient, second) = match shape {
+            Shape::Triangle => {
+                let gradient = Point::new(4.0 * h[1] - 3.0 * h[0] - h[2], 4.0 * h[5] - 3.0 * h[0] - h[4]);
+                let second = [h[0] - 2.0 * h[1] + h[2], h[0] - 2.0 * h[5] + h[4], h[0] - h[1] + h[3] - h[5]];
+                (Point::zeros(), h[0], gradient, second)
+            }
+            Shape::Quad => {
+                let second = [h[7] - 2.0 * h[8] + h[3], h[1] - 2.0 * h[8] + h[5], (h[0] - h[2] + h[4] - h[6]) / 4.0];
+                (shape.center(), h[8], Point::new(h[3] - h[7], h[5] - h[1]), second)
+            }
+        };
+        let hessian = Matrix::new(second[0], second[2], second[2], second[1]) * 4.0;
+        if let Some(inverse) = hessian.try_inverse().filter(|_| hessian.m11 < 0.0 && hessian.determinant() > 0.0) {
+            let step = -(inverse * gradient);
+            tops.extend(shape.contains(at + step).then(|| (at + step, height + gradient.dot(&step) / 2.0)));
+        }
+        tops.into_iter().map(|(top, height)| (self.origin + top * self.size, height)).collect()
+    }
+
+    /// Whether a point is on a side of the patch that is not on a side of the cell, so that the top may lie beyond.
+    fn confines(&self, at: Point) -> bool {
+        let depth = |side: usize, at: Point| side_coordinates(self.shape, side, at).0;
+        (0..self.shape.corners())
+            .any(|side| depth(side, (at - self.origin) / self.size) < 1e-6 && depth(side, at) > ON_SIDE)
+    }
+}
+
 pub(super) struct Climber<'a> {
     pub lattice: &'a Lattice<'a>,
     pub kind: &'a PeakKind,
@@ -39,41 +108,43 @@ pub(super) struct Climber<'a> {
 }
 
 impl Climber<'_> {
-    fn admissible(&self, subcell: usize, at: Point) -> Point {
-        let shape = self.lattice.reader.shape(subcell);
-        let mut at = clamped(shape, at);
-        for side in self.lattice.reader.natural_sides(subcell).filter(|_| self.kind.is_stress) {
-            let (depth, along) = side_coordinates(shape, side.index(), at);
-            if depth < SKIN / self.lattice.divisions as f64 {
-                at = shape.on_side(side.index(), along.clamp(0.0, 1.0));
-            }
-        }
-        at
+    fn is_in_skin(&self, subcell: usize, at: Point) -> bool {
+        let reader = self.lattice.reader;
+        let depths =
+            || reader.natural_sides(subcell).map(|side| side_coordinates(reader.shape(subcell), side.index(), at).0);
+        self.kind.is_stress && (ON_SIDE..SKIN / self.lattice.divisions as f64).contains(&depths().fold(1.0, f64::min))
     }
 
     /// The top within one subcell; none if the quantity has no value near the start.
     fn within(&mut self, subcell: usize, start: Point) -> Result<Option<Summit>> {
+        let (shape, flat) = (self.lattice.reader.shape(subcell), FLAT * self.noise[subcell]);
         let mut best: Option<Summit> = None;
-        let mut reach = 1.0 / self.lattice.divisions as f64;
+        let mut center = start;
+        let mut size = (2.0 / self.lattice.divisions as f64).min(0.5);
         for _ in 0..MOST_LOOKS {
-            let center = best.map_or(start, |best| best.reference);
-            let offset = |k: usize| Point::new((k % 4) as f64, (k / 4) as f64).add_scalar(-1.5) * (reach / 1.5);
-            let mut points: Vec<Point> = (0..16).map(|k| self.admissible(subcell, center + offset(k))).collect();
-            points.extend(best.is_none().then_some(start));
+            let patch = Patch::around(shape, center, size);
+            let mut points = patch.nodes();
+            points.push(center);
             let responses = self.lattice.reader.responses(&mut self.sampler, subcell, &points)?.swap_remove(0);
-            let mut lowest = f64::INFINITY;
-            for (reference, response) in points.into_iter().zip(responses) {
-                let height = self.kind.height(&response);
-                lowest = lowest.min(height);
-                if height > best.map_or(f64::NEG_INFINITY, |best| best.height) {
-                    best = Some(Summit { subcell, reference, height, response });
+            let heights: Vec<f64> = responses.iter().map(|response| self.kind.height(response)).collect();
+            let before = best.map_or(f64::NEG_INFINITY, |best| best.height);
+            for (k, (&reference, &height)) in points.iter().zip(&heights).enumerate() {
+                if height > best.map_or(f64::NEG_INFINITY, |best| best.height) && !self.is_in_skin(subcell, reference) {
+                    best = Some(Summit { subcell, reference, height, response: responses[k] });
                 }
             }
-            let Some(best) = best.filter(|best| best.height - lowest > FLAT * self.noise[subcell]) else { break };
-            // At the grid's rim the top may lie further on, so the grid moves without shrinking.
-            if (best.reference - center).amax() < 0.99 * reach {
-                reach *= SHRINKING;
+            let Some(best) = best else { break };
+            let tops =
+                patch.tops(&heights).into_iter().filter(|top| top.1 > best.height && !self.is_in_skin(subcell, top.0));
+            let (top, promised) = tops.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((best.reference, best.height));
+            let has_gained = best.height > before + flat;
+            if (!has_gained && promised <= best.height + flat && size < 0.1) || size < SMALLEST_PATCH {
+                break;
             }
+            if !(has_gained && patch.confines(top)) {
+                size *= SHRINKING;
+            }
+            center = top;
         }
         Ok(best)
     }
@@ -89,37 +160,66 @@ impl Climber<'_> {
         })
     }
 
-    /// The local maximum above a node; none if the way up leads to a singular point.
-    pub fn climb(&mut self, node: usize) -> Result<Option<Summit>> {
-        let (lattice, mesh) = (self.lattice, self.lattice.reader.mesh);
-        let mut pending = vec![lattice.place(node)];
-        let mut visited = Vec::new();
-        let mut best: Option<Summit> = None;
-        while let Some((subcell, start)) = pending.pop().filter(|_| visited.len() < MOST_SUBCELLS) {
-            if visited.contains(&subcell) {
-                continue;
-            }
-            visited.push(subcell);
-            let Some(top) = self.within(subcell, start)? else { continue };
-            let is_flat = best.is_some_and(|best| (top.height - best.height).abs() <= FLAT * self.noise[subcell]);
-            if !(self.kind.is_stress && lattice.is_second_hand(subcell, top.reference))
-                && best.is_none_or(|best| top.height > best.height)
-            {
-                best = Some(top);
-            }
-            let is_at_start = (top.reference - start).amax() <= ON_SIDE;
-            for side in mesh.sides_of(subcell).filter(|_| is_at_start || !is_flat) {
-                let (depth, along) = side_coordinates(lattice.reader.shape(subcell), side.index(), top.reference);
-                if let Some(twin) = lattice.across(side, self.kind).filter(|_| depth <= ON_SIDE) {
-                    pending.push((twin.cell(), lattice.reader.shape(twin.cell()).on_side(twin.index(), 1.0 - along)));
+    /// The same point in the other subcells that hold it, as far as the quantity is continuous.
+    fn elsewhere(&self, summit: &Summit) -> Vec<(usize, Point)> {
+        let reader = self.lattice.reader;
+        let mut places = vec![(summit.subcell, summit.reference)];
+        let mut next = 0;
+        while let Some(&(subcell, at)) = places.get(next) {
+            for side in reader.mesh.sides_of(subcell) {
+                let (depth, along) = side_coordinates(reader.shape(subcell), side.index(), at);
+                let twin =
+                    self.lattice.across(side, self.kind).filter(|twin| places.iter().all(|own| own.0 != twin.cell()));
+                if let (Some(twin), true) = (twin, depth <= ON_SIDE) {
+                    places.push((
+                        twin.cell(),
+                        reader.shape(twin.cell()).on_side(twin.index(), 1.0 - along.clamp(0.0, 1.0)),
+                    ));
                 }
             }
+            next += 1;
         }
-        let Some(summit) = best.filter(|summit| self.is_at_pole(summit)) else { return Ok(best) };
-        // A flat field may lean towards a singular point that has no intensity.
-        let (subcell, reference) = lattice.place(node);
-        let response = lattice.reader.responses(&mut self.sampler, subcell, &[reference])?[0][0];
-        let start = Summit { subcell, reference, height: self.kind.height(&response), response };
-        Ok((summit.height - start.height <= NO_RISE * start.height.abs() && !self.is_at_pole(&start)).then_some(start))
+        places.split_off(1)
+    }
+
+    /// The highest top of the subcells around a summit, if that is a step up. One that knows the traction at a vertex
+    /// of the boundary takes over from one that does not.
+    fn step(&mut self, from: &Summit) -> Result<Option<Summit>> {
+        let lattice = self.lattice;
+        let is_second_hand = |own: &Summit| self.kind.is_stress && lattice.is_second_hand(own.subcell, own.reference);
+        let mut least =
+            if is_second_hand(from) { f64::NEG_INFINITY } else { from.height + FLAT * self.noise[from.subcell] };
+        let mut best = None;
+        for (subcell, start) in self.elsewhere(from) {
+            let top = self.within(subcell, start)?;
+            let is_second_hand =
+                |own: &Summit| self.kind.is_stress && lattice.is_second_hand(own.subcell, own.reference);
+            if let Some(top) = top.filter(|top| top.height > least && !is_second_hand(top)) {
+                least = top.height;
+                best = Some(top);
+            }
+        }
+        Ok(best)
+    }
+
+    /// The local maximum above a node; none if the way up leads to a singular point.
+    pub fn climb(&mut self, node: usize) -> Result<Option<Summit>> {
+        let (subcell, reference) = self.lattice.place(node);
+        let Some(mut summit) = self.within(subcell, reference)? else { return Ok(None) };
+        for _ in 0..MOST_SUBCELLS {
+            if self.is_at_pole(&summit) {
+                // A flat field may lean towards a singular point that has no intensity.
+                let response = self.lattice.reader.responses(&mut self.sampler, subcell, &[reference])?[0][0];
+                let start = Summit { subcell, reference, height: self.kind.height(&response), response };
+                let is_flat = summit.height - start.height <= NO_RISE * start.height.abs();
+                return Ok((is_flat && !self.is_at_pole(&start)).then_some(start));
+            }
+            match self.step(&summit)? {
+                Some(higher) => summit = higher,
+                None => return Ok(Some(summit)),
+            }
+        }
+        // On a long ridge of a body without singular points, the best so far is within the noise of the top.
+        Ok(self.lattice.reader.apexes.poles.is_empty().then_some(summit))
     }
 }

@@ -169,9 +169,13 @@ impl<'a> Lattice<'a> {
         }
         if kind.is_stress {
             // A singular point without intensity, as on a crack along the load, must not hide the field's own peak.
-            apexes
-                .iter()
-                .for_each(|&k| values[k] = if values[k] > highest + noise + NO_RISE * highest.abs() { f64::INFINITY } else { f64::NEG_INFINITY });
+            apexes.iter().for_each(|&k| {
+                values[k] = if values[k] > highest + noise + NO_RISE * highest.abs() {
+                    f64::INFINITY
+                } else {
+                    f64::NEG_INFINITY
+                }
+            });
             let corners = pattern.sides.iter().map(|side| side[0]);
             for k in corners.filter(|&k| self.divisions > 1 && self.is_second_hand(subcell, pattern.points[k])) {
                 values[k] = f64::NEG_INFINITY;
