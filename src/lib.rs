@@ -55,7 +55,7 @@ pub use builder::{Builder, Formula, Place};
 pub use growth::{Growth, grow};
 pub use mesh::Mesh;
 pub use problem::Problem;
-pub use pufem_body::{GroupSummary, MeshSummary};
+pub use pufem_body::{DrawingSummary, GroupSummary, LayerSummary, MeshSummary};
 pub use pufem_enrich::Kernel;
 pub use pufem_error::{Cancellation, Error, Result};
 pub use pufem_goals::{

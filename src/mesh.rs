@@ -8,7 +8,7 @@ use std::path::Path;
 pub struct Mesh(Meshed);
 
 impl Mesh {
-    /// Reads a Gmsh or Abaqus file.
+    /// Reads a Gmsh or Abaqus file, or meshes the visible layers of a `.dxf` drawing.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Meshed::read(path.as_ref()).map(Self)
     }
@@ -26,6 +26,11 @@ impl Mesh {
     /// Writes the cells, materials and groups for ParaView, to a `.vtu` or `.vtk` file.
     pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<()> {
         self.0.write_vtk(path.as_ref())
+    }
+
+    /// Draws the cells and the names, to an `.svg` file.
+    pub fn write_svg(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.0.write_svg(path.as_ref())
     }
 }
 

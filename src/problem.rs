@@ -2,7 +2,7 @@
 
 use crate::{Builder, Formula, Result};
 use pufem_error::refuse;
-use pufem_input::{Edge, Geometry, Method};
+use pufem_input::{Edge, Geometry, Method, Shapes};
 use std::path::Path;
 
 /// A body with its materials and loads, ready to [`solve`](crate::solve).
@@ -15,12 +15,7 @@ fn overrides(parameters: &[(&str, f64)]) -> Vec<(String, String)> {
 
 /// The divisions of a mapped mesh whose cells are no longer than `size` along the outline.
 fn divisions_for(edges: &[Edge; 4], size: f64) -> [usize; 2] {
-    let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
-    let length = |k: usize| {
-        let chord = distance(edges[k].start, edges[(k + 1) % 4].start);
-        let radius = edges[k].center.map(|center| distance(center, edges[k].start));
-        radius.map_or(chord, |radius| 2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin())
-    };
+    let length = |k: usize| edges[k].curves.iter().map(|curve| curve.length()).sum::<f64>();
     [0, 1].map(|k| (length(k).max(length(k + 2)) / size * (1.0 - 1e-9)).ceil().max(1.0) as usize)
 }
 
@@ -60,7 +55,7 @@ impl Problem {
 
     /// The file that holds its geometry, if one does.
     pub fn geometry_file(&self) -> Option<&Path> {
-        if let Geometry::Mesh(path) = &self.0.geometry { Some(path) } else { None }
+        self.0.geometry.file()
     }
 
     /// Asks for one solve at this polynomial order, 1 to 10. It drops the tolerances, which would raise the order; set
@@ -95,7 +90,9 @@ impl Problem {
         }
         let settings = &mut self.0.discretization;
         settings.divisions = match &self.0.geometry {
-            Geometry::Outline { outline, .. } if settings.divisions.is_some() && settings.method == Method::Fem => {
+            Geometry::Drawn(Shapes { outline: Some(outline), .. })
+                if settings.divisions.is_some() && settings.method == Method::Fem =>
+            {
                 outline[..].try_into().ok().map(|edges| divisions_for(edges, size))
             }
             _ => None,

@@ -75,7 +75,7 @@ fn every_listed_example_stands_alone() {
         let text = pufem(&["example", name]).stdout;
         assert!(text.starts_with(&format!("// {}", summary.trim())), "{name} must start with a comment");
         let problem = pufem_input::parse_problem(&text, "".as_ref(), &[]).unwrap();
-        assert!(matches!(problem.geometry, pufem_input::Geometry::Outline { .. }), "{name} needs another file");
+        assert!(problem.geometry.file().is_none(), "{name} needs another file");
     }
     assert_refused(&["example", "brackt"], "did you mean bracket?");
 }

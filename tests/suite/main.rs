@@ -8,6 +8,7 @@ mod corners;
 mod cracks;
 mod examples;
 mod forms;
+mod geometry;
 mod grids;
 mod growth;
 mod halves;

@@ -2,7 +2,7 @@
 
 use super::*;
 use pufem_error::{Error, Result};
-use pufem_mesh::{Border, Domain, Focus, Mesh, Point, Shape, mapped_mesh};
+use pufem_mesh::{Domain, Focus, Mesh, Point, Shape, mapped_mesh, straight_borders};
 use std::sync::Arc;
 
 /// An error that is the sum of a function of the cells, or that sits at a point.
@@ -84,8 +84,8 @@ fn run(
     controller: Controller,
     goals: impl Fn(&Mesh, usize, usize) -> Result<Vec<MadeUp>>,
 ) -> Result<Outcome<Pretence>> {
-    let borders = [0, 1, 2, 3].map(|k| Border { start: Shape::Quad.corner(k), center: None });
-    controller.run(&mut Script(goals, 0), Arc::new(mapped_mesh(borders, [4, 4], Shape::Triangle).unwrap()), 3)
+    let borders = straight_borders([0, 1, 2, 3].map(|k| Shape::Quad.corner(k)));
+    controller.run(&mut Script(goals, 0), Arc::new(mapped_mesh(&borders, [4, 4], Shape::Triangle).unwrap()), 3)
 }
 
 fn by_cell(mesh: &Mesh, indicator: impl Fn(&pufem_mesh::Geometry) -> f64) -> MadeUp {

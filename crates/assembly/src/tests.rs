@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use pufem_enrich::{Polynomials, Space};
 use pufem_error::{Cancellation, Error};
 use pufem_input::Formula;
-use pufem_mesh::{Border, Cell, Domain, Family, Marks, Mesh, Point, Shape, mapped_mesh};
+use pufem_mesh::{Cell, Domain, Family, Marks, Mesh, Point, Shape, mapped_mesh, straight_borders};
 use pufem_model::*;
 use std::sync::Arc;
 
@@ -121,8 +121,8 @@ fn only_the_rigid_body_motions_have_no_energy() {
 
 /// The unit square, with the condition 0 on all its sides.
 fn grid(divisions: usize, shape: Shape) -> Mesh {
-    let borders = SQUARE.map(|start| Border { start: start.into(), center: None });
-    let mut mesh = mapped_mesh(borders, [divisions; 2], shape).unwrap();
+    let borders = straight_borders(SQUARE.map(Point::from));
+    let mut mesh = mapped_mesh(&borders, [divisions; 2], shape).unwrap();
     mesh.boundary().to_vec().into_iter().for_each(|side| mesh.label(side, 0));
     mesh
 }

@@ -1,76 +1,54 @@
-//! Where arcs cross the lines of a regular cover.
+//! Where curves cross the lines of a regular cover.
 
+use pufem_curve::{Curve, root};
 use pufem_mesh::{Point, SNAP};
-use std::f64::consts::PI;
 
-/// No chord spans more radians than this, so bending it onto its arc hardly changes its subcell.
+/// No chord spans more radians than this, so bending it onto its curve hardly changes its subcell.
 const WIDEST_CHORD: f64 = 0.08;
 
-/// A straight edge, or an arc of less than half a turn.
-#[derive(Clone, Copy)]
-pub(super) struct Stretch {
-    pub ends: [Point; 2],
-    pub center: Option<Point>,
+/// The two ends of a curve.
+pub(super) fn ends(curve: &Curve) -> [Point; 2] {
+    [curve.start.into(), curve.end.into()]
 }
 
-impl Stretch {
-    /// The angle that it spans, positive anticlockwise.
-    fn sweep(&self) -> f64 {
-        let [a, b] = self.ends;
-        self.center.map_or(0.0, |center| (a - center).perp(&(b - a)).atan2((a - center).dot(&(b - center))))
-    }
+/// The parameters at which a curve goes furthest with or against a direction, but for its ends.
+pub(super) fn turning_points(curve: &Curve, direction: Point) -> Vec<f64> {
+    let mut found = curve.parallels(&Curve::segment([0.0; 2], [direction.y, -direction.x]));
+    found.retain(|t| (1e-6..1.0 - 1e-6).contains(t));
+    found
+}
 
-    /// The point a fraction `t` along it.
-    pub fn at(&self, t: f64) -> Point {
-        let [a, b] = self.ends;
-        match self.center {
-            _ if t == 1.0 => b,
-            Some(center) => a.lerp(&b, t) + pufem_mesh::arc_bulge(a, b, center, t),
-            None => a.lerp(&b, t),
+/// The same curve with each end moved onto a vertex of the grid, if it is within this fraction of a cell.
+pub(super) fn pulled(curve: &Curve, low: Point, families: &[Point], within: f64) -> Curve {
+    let per_length = families[0] + families[1];
+    let [start, end] = ends(curve).map(|end| {
+        let index = (end - low).component_mul(&per_length);
+        let vertex = index.map(f64::round);
+        if (index - vertex).amax() < within { low + vertex.component_div(&per_length) } else { end }.into()
+    });
+    Curve { start, end, bend: curve.bend.clone() }
+}
+
+/// Short parts that make up a curve. No bent one among them crosses a line on which `family . (x - low)` is whole.
+pub(super) fn split(curve: &Curve, low: Point, families: &[Point]) -> Vec<Curve> {
+    if curve.bend.is_straight() {
+        return vec![curve.clone()];
+    }
+    let count = (curve.bend.turning() / WIDEST_CHORD).ceil().max(1.0) as usize;
+    let mut stops: Vec<f64> = (0..=count).map(|k| k as f64 / count as f64).collect();
+    for &family in families {
+        let height = |t: f64| family.dot(&(Point::from(curve.at(t)) - low));
+        let turns = turning_points(curve, family);
+        for pair in [&[0.0], &turns[..], &[1.0]].concat().windows(2) {
+            let [from, to] = [pair[0], pair[1]].map(height);
+            // A line that the curve only touches is not crossed.
+            let levels = (from.min(to) + SNAP).ceil() as i64..=(from.max(to) - SNAP).floor() as i64;
+            let crossing = |level: f64| root(|t| height(t) - level, (pair[0], from - level), (pair[1], to - level));
+            stops.extend(levels.map(|level| crossing(level as f64)));
         }
+        stops.extend(turns);
     }
-
-    /// The fraction along an arc where it goes furthest with or against a direction, unless that is at an end.
-    pub fn turning_point(&self, direction: Point) -> Option<f64> {
-        let (radius, sweep) = (self.ends[0] - self.center?, self.sweep());
-        let angle = radius.perp(&direction).atan2(radius.dot(&direction)) * sweep.signum();
-        Some(angle.rem_euclid(PI) / sweep.abs()).filter(|t| (1e-6..1.0 - 1e-6).contains(t))
-    }
-
-    /// The same with each end moved onto a vertex of the grid, if it is within this fraction of a cell.
-    pub fn pulled(&self, low: Point, families: &[Point], within: f64) -> Self {
-        let per_length = families[0] + families[1];
-        let pull = |end: Point| {
-            let index = (end - low).component_mul(&per_length);
-            let vertex = index.map(f64::round);
-            if (index - vertex).amax() < within { low + vertex.component_div(&per_length) } else { end }
-        };
-        Self { ends: self.ends.map(pull), ..*self }
-    }
-
-    /// Short stretches that make up this one. No arc among them crosses a line on which `family . (x - low)` is whole.
-    pub fn split(&self, low: Point, families: &[Point]) -> Vec<Self> {
-        let count = (self.sweep().abs() / WIDEST_CHORD).ceil().max(1.0) as usize;
-        let mut stops: Vec<f64> = (0..=count).map(|k| k as f64 / count as f64).collect();
-        for &family in families.iter().filter(|_| self.center.is_some()) {
-            let (height, turn) = (|t: f64| family.dot(&(self.at(t) - low)), self.turning_point(family));
-            stops.extend(turn);
-            for [mut below, mut above] in turn.map_or(vec![[0.0, 1.0]], |t| vec![[0.0, t], [t, 1.0]]) {
-                if height(below) > height(above) {
-                    (below, above) = (above, below);
-                }
-                // A line that the arc only touches is not crossed.
-                let levels = (height(below) + SNAP).ceil() as i64..=(height(above) - SNAP).floor() as i64;
-                stops.extend(levels.map(|level| {
-                    let halve = |(below, above): (f64, f64), _| {
-                        let middle = (below + above) / 2.0;
-                        if height(middle) < level as f64 { (middle, above) } else { (below, middle) }
-                    };
-                    (0..54).fold((below, above), halve).0
-                }));
-            }
-        }
-        stops.sort_by(f64::total_cmp);
-        stops.windows(2).map(|pair| Self { ends: [self.at(pair[0]), self.at(pair[1])], ..*self }).collect()
-    }
+    stops.sort_by(f64::total_cmp);
+    stops.dedup();
+    stops.windows(2).map(|pair| curve.part(pair[0], pair[1])).collect()
 }

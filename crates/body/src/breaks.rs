@@ -1,6 +1,6 @@
 //! Breaks in the data on the boundary and on cracks. Rules are split there, and a mesh that may change gets vertices.
 
-use pufem_mesh::{Mesh, Point, SNAP, distance_to_segment};
+use pufem_mesh::{Mesh, Point, SNAP};
 use pufem_model::{Condition, MeshSource, Model, Piecewise};
 
 /// More breaks than this make a texture, which the mesh does not follow.
@@ -38,18 +38,18 @@ pub(crate) fn follow(model: &mut Model, mesh: Mesh, source: MeshSource) -> Mesh 
     let (mut breaks, mut vertices, mut cracks) = (Vec::new(), Vec::new(), Vec::new());
     for crack in &model.cracks {
         let pressure = crack.faces.as_ref().and_then(piecewise);
-        for pair in crack.path.windows(2) {
-            let [a, b] = [pair[0], pair[1]];
-            cracks.push([a, b]);
+        for curve in crack.curves() {
             // An entry may name the faces; a break of one that does not costs only a few points.
             for data in entries.iter().flatten().chain(&pressure) {
-                for [from, to] in [[a, b], [b, a]] {
-                    breaks.extend(along(model, data, false, |t| (from.lerp(&to, t), to - from)));
+                for face in [curve.clone(), curve.reversed()] {
+                    let path = |t: f64| (face.at(t).into(), face.velocity(t).into());
+                    breaks.extend(along(model, data, !face.bend.is_straight(), path));
                 }
             }
+            cracks.push(curve);
         }
     }
-    let is_mouth = |at: Point| cracks.iter().any(|&[a, b]| distance_to_segment(at, a, b) <= model.typed_distance());
+    let is_mouth = |at: Point| cracks.iter().any(|curve| curve.distance(at.into()) <= model.typed_distance());
     for &side in mesh.boundary().iter().filter(|&&side| !mesh.is_crack_face(side)) {
         let Some((entry, data)) = model.condition_index(&mesh, side).and_then(|k| Some((k, entries[k].as_ref()?)))
         else {

@@ -1,13 +1,15 @@
 //! The cover of the manifold methods: a regular grid over the bounding box, cut by the body's lines.
 
-use super::arcs::Stretch;
+use super::arcs;
 use super::elements::{Chord, Cutting};
-use super::{check_size, drawn};
+use crate::check_size;
+use crate::drawn::{Labels, refusal};
+use pufem_curve::Curve;
 use pufem_error::refuse;
 use pufem_error::{Error, Result};
 use pufem_input::{CellShape, Geometry, Method, Problem};
-use pufem_mesh::{Border, Domain, Mark, Marks, Mesh, Point, SNAP, Shape, Side, bounds_of, mapped_mesh};
-use pufem_outline::Drawing;
+use pufem_mesh::{Domain, Mark, Marks, Mesh, Point, SNAP, Shape, Side, bounds_of, mapped_mesh, straight_borders};
+use pufem_outline::{Arrangement, MarkedEdge, Source};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -81,15 +83,15 @@ fn divisions(problem: &Problem, extent: Point) -> Result<[usize; 2]> {
 
 /// The grid over the lines, its lowest corner, and the gradients of the coordinates that count its lines.
 fn grid(problem: &Problem, lines: &[Chord]) -> Result<(Mesh, Point, Vec<Point>)> {
-    let extremes = lines.iter().flat_map(|(stretch, _)| {
-        let turns = [Point::x(), Point::y()].into_iter().filter_map(|axis| stretch.turning_point(axis));
-        turns.chain([0.0]).map(|t| stretch.at(t))
+    let extremes = lines.iter().flat_map(|(curve, _)| {
+        let turns = [Point::x(), Point::y()].into_iter().flat_map(|axis| arcs::turning_points(curve, axis));
+        turns.chain([0.0]).map(|t| curve.at(t).into())
     });
     let [low, high] = bounds_of(extremes);
     let [nx, ny] = divisions(problem, high - low)?;
     let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)];
     let shape = if problem.discretization.cell == Some(CellShape::Quad) { Shape::Quad } else { Shape::Triangle };
-    let Ok(mesh) = mapped_mesh(corners.map(|start| Border { start, center: None }), [nx, ny], shape) else {
+    let Ok(mesh) = mapped_mesh(&straight_borders(corners), [nx, ny], shape) else {
         refuse!("discretization: the cells of a cover of {nx} by {ny} are too flat; make them more nearly square");
     };
     let [columns, rows] = [Point::x() * nx as f64, Point::y() * ny as f64].map(|n| n.component_div(&(high - low)));
@@ -98,25 +100,27 @@ fn grid(problem: &Problem, lines: &[Chord]) -> Result<(Mesh, Point, Vec<Point>)>
     Ok((unmarked.expect("it was a mesh before"), low, families.collect()))
 }
 
-/// The subcells of a cover, with the drawn edges' numbers as boundary labels.
-pub(super) fn cut(problem: &Problem, drawing: &Drawing) -> Result<(Mesh, Cover)> {
-    let trace = drawing.trace().map_err(drawn::refusal)?;
-    let line = |edge: &pufem_outline::MarkedEdge| {
-        let ends = edge.vertices.map(|vertex| trace.vertices[vertex as usize].into());
-        Some((Stretch { ends, center: edge.center.map(Point::from) }, drawn::mark(drawing, edge.source)?))
+/// The subcells of a cover, with the labels of the drawn lines on their boundary.
+pub(super) fn cut(problem: &Problem, arrangement: &Arrangement, labels: &mut Labels) -> Result<(Mesh, Cover)> {
+    let trace = arrangement.trace().map_err(refusal)?;
+    let line = |edge: &MarkedEdge| {
+        let [start, end] = edge.vertices.map(|vertex| trace.vertices[vertex as usize]);
+        (Curve { start, end, bend: edge.bend.clone() }, labels.mark(edge))
     };
-    let lines: Vec<Chord> = trace.edges.iter().filter_map(line).collect();
+    let lines: Vec<Chord> = trace.edges.iter().filter(|edge| edge.source != Source::Inner).map(line).collect();
     let (cells, low, families) = grid(problem, &lines)?;
-    let split = |&(stretch, mark): &Chord| stretch.split(low, &families).into_iter().map(move |part| (part, mark));
+    let split =
+        |&(ref curve, mark): &Chord| arcs::split(curve, low, &families).into_iter().map(move |part| (part, mark));
     let chords: Vec<Chord> = lines.iter().flat_map(split).collect();
     // Points snap onto the grid, which moves the lines by far less than this share of a cell.
-    let length: f64 = lines.iter().map(|(Stretch { ends: [a, b], .. }, _)| (b - a).norm()).sum();
+    let length = pufem_curve::length(lines.iter().map(|line| &line.0));
     let has_area = |(subcells, _): &(Mesh, _)| {
-        (subcells.area() - trace.area).abs() <= 1e-7 * length * cells.geometry(0).diameter() + 1e-9 * length * length
+        (subcells.area() - arrangement.area).abs()
+            <= 1e-7 * length * cells.geometry(0).diameter() + 1e-9 * length * length
     };
     // A line that misses a vertex by about the snapping distance can tangle the cut, and is then drawn through it.
     let attempt = |within: f64| {
-        let pull = |&(stretch, mark): &Chord| (stretch.pulled(low, &families, within), mark);
+        let pull = |(curve, mark): &Chord| (arcs::pulled(curve, low, &families, within), *mark);
         Cutting::new(&cells, &chords.iter().map(pull).collect::<Vec<_>>()).subcells().filter(has_area)
     };
     let Some((subcells, parents)) = [0.0, 100.0 * SNAP].into_iter().find_map(attempt) else {
@@ -127,6 +131,7 @@ pub(super) fn cut(problem: &Problem, drawing: &Drawing) -> Result<(Mesh, Cover)>
             && subcells.mark(side) == subcells.mark(subcells.boundary_after(side))
     };
     let facets = subcells.boundary().iter().filter(goes_on).map(|&side| subcells.ends(side)[1]).collect();
-    let cracks = lines.iter().filter(|line| matches!(line.1, Mark::Crack { .. })).map(|line| (line.0.ends, line.1));
+    let cracks =
+        lines.iter().filter(|line| matches!(line.1, Mark::Crack { .. })).map(|line| (arcs::ends(&line.0), line.1));
     Ok((subcells, Cover { cells: Arc::new(cells), parents, facets, cracks: cracks.collect() }))
 }

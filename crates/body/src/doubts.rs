@@ -1,7 +1,7 @@
 //! Warnings about a mesh, regions or conditions that are legal, but seldom what the user meant.
 
-use pufem_input::{Extent, Geometry, Material, Problem};
-use pufem_mesh::{BoundaryLocator, Locator, Mesh, NONE, Point, SNAP, Side, crossing, distance_to_segment};
+use pufem_input::{Material, Problem};
+use pufem_mesh::{BoundaryLocator, Locator, Mesh, NONE, Point, Side, crossing, distance_to_segment};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashMap;
 
@@ -69,27 +69,6 @@ pub(super) fn seams(model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> 
     contact.into_iter().chain(hanging).chain(overlap)
 }
 
-/// A region's vertex that misses a straight edge by about the rounding of its coordinates.
-fn near_miss(problem: &Problem, model: &Model) -> Option<String> {
-    let Geometry::Outline { outline, holes } = &problem.geometry else { return None };
-    let regions = problem.regions.iter().enumerate().filter_map(|(k, region)| match &region.extent {
-        Extent::Outline(ring) => Some((k, ring)),
-        Extent::Groups(_) => None,
-    });
-    let rings = holes.iter().chain([outline]).chain(regions.clone().map(|region| region.1));
-    let edges =
-        rings.flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1))).filter(|edge| edge.0.center.is_none());
-    regions.flat_map(|(k, ring)| ring.iter().map(move |edge| (k, Point::from(edge.start)))).find_map(|(k, at)| {
-        let mut gaps = edges.clone().map(|(a, b)| distance_to_segment(at, a.start.into(), b.start.into()));
-        let gap = gaps.find(|gap| (SNAP..5e-5).contains(&(gap / model.frame.size)))?;
-        Some(format!(
-            "regions[{k}].outline: its vertex {} misses another edge by {gap:.1e}, which can leave a sliver of the \
-             wrong material; give more digits, or let the region stick out of the body",
-            model.describe(at)
-        ))
-    })
-}
-
 /// What looks unintended in the regions.
 pub(super) fn regions(problem: &Problem, model: &Model, mesh: &Mesh) -> impl Iterator<Item = String> + use<> {
     let is_default = matches!(&problem.material, Some(Material::Conductor([k, ..])) if k.key().is_empty());
@@ -98,7 +77,7 @@ pub(super) fn regions(problem: &Problem, model: &Model, mesh: &Mesh) -> impl Ite
         let place = model.describe(mesh.geometry(cell).center());
         format!("material: it is not given, so outside the regions, as at {place}, the conductivity is 1")
     });
-    near_miss(problem, model).into_iter().chain(forgotten)
+    forgotten.into_iter()
 }
 
 /// Boundary entries that later ones displace: wholly, or in part where both are forces and may have been meant to add.

@@ -1,89 +1,173 @@
-//! Meshes of outlines: triangulated, or mapped.
+//! Meshes of drawn shapes: triangulated, or mapped.
 
-use super::{MeshSource, Meshed, check_size, cover, frame};
-use pufem_error::refuse;
-use pufem_error::{Error, Result};
-use pufem_input::{CellShape, Extent, Geometry, Group, Method, Outline, Place, Problem};
-use pufem_mesh::{Border, Cell, Curve, Mark, Marks, Mesh, Point, Shape, edge_key, mapped_mesh};
-use pufem_outline::{Drawing, Triangulation, enclosed};
+use crate::drawing::Sketch;
+use crate::summary::DrawingSummary;
+use crate::{MeshSource, Meshed, check_size, cover, tolerance_or};
+use pufem_curve::Bend;
+use pufem_error::{Error, Result, refuse};
+use pufem_input::{CellShape, Group, Method, Problem, Shapes};
+use pufem_mesh::{Cell, Curve, Mark, Marks, Mesh, Point, Shape, edge_key, mapped_mesh};
+use pufem_outline::{Arrangement, MarkedEdge, Owner, Sizing, Source, Triangulation};
 use rustc_hash::FxHashMap;
+use std::path::Path;
+use std::sync::Arc;
 
-const MAX_TRIANGLES: usize = 20_000_000;
+/// A mapped mesh whose area is off by more than this share does not follow its curved edges.
+const MAPPED_AREA: f64 = 1e-8;
 
 /// A fault of the drawing, as bad input.
-pub(super) fn refusal(error: pufem_outline::Error) -> Error {
+pub(crate) fn refusal(error: pufem_outline::Error) -> Error {
     Error::Input(error.to_string())
 }
 
-pub(super) fn ring(outline: &Outline) -> Vec<pufem_outline::Edge> {
-    outline.iter().map(|edge| pufem_outline::Edge { start: edge.start, center: edge.center }).collect()
+/// The labels of the drawn lines of a mesh. Each stands for the strokes that run along its line.
+#[derive(Default)]
+pub(crate) struct Labels {
+    owners: Vec<Arc<[Owner]>>,
+    numbers: FxHashMap<Arc<[Owner]>, u32>,
 }
 
-/// The lines and points of a problem whose coordinates are measured from `origin`.
-fn drawing(problem: &Problem, origin: Point) -> Result<Drawing> {
-    let mut drawing = Drawing { origin: origin.into(), ..Drawing::default() };
-    if let Geometry::Outline { outline, holes } = &problem.geometry {
-        (drawing.outline, drawing.holes) = (ring(outline), holes.iter().map(ring).collect());
+impl Labels {
+    fn label(&mut self, owners: &Arc<[Owner]>) -> Mark {
+        Mark::Boundary(*self.numbers.entry(owners.clone()).or_insert_with(|| {
+            self.owners.push(owners.clone());
+            self.owners.len() as u32 - 1
+        }))
     }
-    for (k, region) in problem.regions.iter().enumerate() {
-        let Extent::Outline(outline) = &region.extent else {
-            refuse!("regions[{k}].on: only a mesh file has groups of cells; give this region an \"outline\"");
-        };
-        drawing.regions.push(ring(outline));
-    }
-    drawing.cracks = problem.cracks.iter().map(|crack| crack.path.clone()).collect();
-    for place in problem.boundary.iter().flat_map(|entry| &entry.on) {
-        match place {
-            Place::Segment(ends) => drawing.points.extend(ends),
-            Place::Point(point) => drawing.points.push(*point),
-            Place::All | Place::Name(_) => {}
+
+    pub fn mark(&mut self, edge: &MarkedEdge) -> Mark {
+        match edge.source {
+            Source::Boundary | Source::Inner => self.label(&edge.owners),
+            Source::Crack { crack, segment } => Mark::Crack { crack: crack as u32, segment: segment as u32 },
         }
     }
-    Ok(drawing)
+
+    /// The edges of each name. This takes the labels off the lines inside the body.
+    fn groups(&self, sketch: &Sketch, mesh: &mut Mesh) -> Vec<Group> {
+        let mut groups: Vec<Group> = Vec::new();
+        let mut numbers: FxHashMap<&str, usize> = FxHashMap::default();
+        for name in sketch.names() {
+            numbers.entry(name).or_insert_with(|| {
+                groups.push(Group { name: name.into(), ..Group::default() });
+                groups.len() - 1
+            });
+        }
+        let inner = mesh.take_inner_labels();
+        let outer = mesh.boundary().iter().filter_map(|&side| match mesh.mark(side)? {
+            Mark::Boundary(label) => Some((mesh.ends(side), label)),
+            Mark::Crack { .. } => None,
+        });
+        for ((ends, label), is_inner) in
+            outer.map(|edge| (edge, false)).chain(inner.into_iter().map(|edge| (edge, true)))
+        {
+            let owners = self.owners[label as usize].iter().filter(|&&owner| !is_inner || sketch.may_be_inner(owner));
+            for name in owners.filter_map(|&owner| sketch.name(owner)) {
+                let edges = &mut groups[numbers[name]].edges;
+                edges.extend((edges.last() != Some(&ends)).then_some(ends));
+            }
+        }
+        groups.retain(|group| !group.edges.is_empty());
+        groups
+    }
 }
 
-pub(super) fn mesh(problem: &Problem, outline: &Outline, holes: &[Outline]) -> Result<Meshed> {
-    let origin = frame::origin_for(outline.iter().map(|edge| edge.start.into()));
-    let drawing = drawing(&frame::moved(problem, origin), origin)?;
+/// The mesh of a drawing on its own, in which every line that ends inside the body is kept to be seen.
+pub(crate) fn read(path: &Path) -> Result<Meshed> {
+    let shapes = pufem_input::read_drawing(path)?;
+    let sketch = Sketch::new(&shapes, None);
+    let with_layers = |error: pufem_outline::Error| {
+        let layers = shapes.dxf.iter().flat_map(|dxf| &dxf.sheet.layers).take(50);
+        let names: Vec<String> = layers.map(|layer| format!("\"{}\"", layer.name)).collect();
+        Error::Input(format!("{error}. Those keys go in a problem file; the layers are {}", names.join(", ")))
+    };
+    let arrangement = sketch.drawing.arrange().map_err(with_layers)?;
+    let triangulation = arrangement.triangulate(Sizing::Coarsest).map_err(refusal)?;
+    let line = triangulation.edges.iter().find(|edge| edge.source == Source::Inner).map(|edge| {
+        let key = &sketch.drawing.paths[edge.owners[0].path].key;
+        format!("{key}: it has lines inside the body; use it for a condition, a region or cracks, or leave it out of geometry.layers")
+    });
+    let mut labels = Labels::default();
+    let mesh = curved(triangulation, &mut labels)?;
+    let mut meshed = finish(
+        &shapes,
+        &sketch,
+        arrangement,
+        &labels,
+        Meshed::new(mesh, MeshSource::Triangulated, Vec::new(), sketch.origin()),
+    );
+    meshed.warnings.extend(line);
+    Ok(meshed)
+}
+
+pub(crate) fn mesh(problem: &Problem, shapes: &Shapes) -> Result<Meshed> {
     let settings = &problem.discretization;
     if settings.size.is_some() && settings.divisions.is_some() {
         refuse!("discretization: \"size\" and \"divisions\" both set the mesh; remove one of them");
     }
-    let (mesh, source, cover) = match (settings.method, settings.divisions) {
-        (Method::Fem, Some(divisions)) => (mapped(problem, &drawing, divisions)?, MeshSource::Mapped, None),
-        (Method::Fem, None) => (triangulated(problem, &drawing)?, MeshSource::Triangulated, None),
-        _ => cover::cut(problem, &drawing).map(|(subcells, cover)| (subcells, MeshSource::Cover, Some(cover)))?,
-    };
-    // Boundary labels count the edges of the outline, and then those of each hole.
-    let edges: Vec<&pufem_input::Edge> = outline.iter().chain(holes.iter().flatten()).collect();
-    let mut groups: Vec<Group> = Vec::new();
-    for name in edges.iter().filter_map(|edge| edge.name.as_ref()) {
-        if groups.iter().all(|group| group.name != *name) {
-            let named = |mark| matches!(mark, Some(Mark::Boundary(k)) if edges[k as usize].name.as_ref() == Some(name));
-            let sides = mesh.boundary().iter().filter(|&&side| named(mesh.mark(side)));
-            let edges = sides.map(|&side| mesh.ends(side)).collect();
-            groups.push(Group { name: name.clone(), cells: Vec::new(), edges, nodes: Vec::new() });
+    let sketch = Sketch::new(shapes, Some(problem));
+    let mut arrangement = sketch.drawing.arrange().map_err(refusal)?;
+    let mut labels = Labels::default();
+    let meshed = |mesh, source| Meshed::new(mesh, source, Vec::new(), sketch.origin());
+    let meshed = match (settings.method, settings.divisions) {
+        (Method::Fem, None) => meshed(triangulated(problem, &arrangement, &mut labels)?, MeshSource::Triangulated),
+        (Method::Fem, Some(divisions)) => {
+            let mesh = mapped(problem, shapes, sketch.origin(), divisions, &mut labels)?;
+            let is_smooth = shapes.outline.iter().flatten().all(|edge| edge.curves.len() == 1);
+            if let Some(error) =
+                (!is_smooth).then(|| (mesh.area() / arrangement.area - 1.0).abs()).filter(|&error| error > MAPPED_AREA)
+            {
+                arrangement.warnings.push(format!(
+                    "discretization.divisions: the cells miss the curved edges by {error:.0e} of the area, which the error \
+                     estimate does not cover; use more divisions, or none"
+                ));
+            }
+            meshed(mesh, MeshSource::Mapped)
         }
-    }
-    Ok(Meshed { cover, ..Meshed::new(mesh, source, groups, origin) })
+        _ => {
+            let (subcells, cover) = cover::cut(problem, &arrangement, &mut labels)?;
+            Meshed { cover: Some(cover), ..meshed(subcells, MeshSource::Cover) }
+        }
+    };
+    Ok(finish(shapes, &sketch, arrangement, &labels, meshed))
 }
 
-fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result<Mesh> {
-    drawing.check().map_err(refusal)?;
-    let (Ok(edges), []) = (<&[_; 4]>::try_from(&drawing.outline[..]), &drawing.holes[..]) else {
+/// Adds the names, the warnings and the summary to a bare mesh.
+fn finish(shapes: &Shapes, sketch: &Sketch, arrangement: Arrangement, labels: &Labels, mut meshed: Meshed) -> Meshed {
+    meshed.groups = labels.groups(sketch, &mut meshed.mesh);
+    meshed.warnings = shapes.dxf.iter().flat_map(|dxf| dxf.warnings.clone()).chain(arrangement.warnings).collect();
+    meshed.segments = arrangement.segments.iter().map(|segment| segment.ends).collect();
+    meshed.drawing = shapes.dxf.as_ref().map(DrawingSummary::of);
+    meshed
+}
+
+fn mapped(
+    problem: &Problem,
+    shapes: &Shapes,
+    origin: Point,
+    divisions: [usize; 2],
+    labels: &mut Labels,
+) -> Result<Mesh> {
+    let outline = shapes.outline.as_deref().unwrap_or_default();
+    let (Ok(edges), [], []) = (<&[_; 4]>::try_from(outline), &shapes.holes[..], &shapes.add[..]) else {
         refuse!(
-            "discretization.divisions: a mapped mesh needs an outline of four edges and no holes, but this one has {} \
+            "discretization.divisions: a mapped mesh needs one outline of four edges and no holes, but this one has {} \
              edges and {} holes; use \"size\" instead",
-            drawing.outline.len(),
-            drawing.holes.len()
+            outline.len(),
+            shapes.holes.len()
         );
     };
     let settings = &problem.discretization;
     let triangles = 2.0 * divisions[0] as f64 * divisions[1] as f64;
     check_size("discretization.divisions", problem.physics, triangles, settings.order.unwrap_or(1))?;
-    let borders = edges.each_ref().map(|edge| Border { start: edge.start.into(), center: edge.center.map(Into::into) });
+    // Border k has the label k, and the outline is the first path.
+    let mut stroke = 0;
+    let borders = edges.each_ref().map(|edge| {
+        labels.label(&[Owner { path: 0, stroke }].into());
+        stroke += edge.curves.len();
+        edge.curves.iter().map(|curve| curve.measured_from(origin.into())).collect()
+    });
     let shape = if settings.cell == Some(CellShape::Triangle) { Shape::Triangle } else { Shape::Quad };
-    mapped_mesh(borders, divisions, shape).map_err(|_| {
+    mapped_mesh(&borders, divisions, shape).map_err(|_| {
         Error::Input(
             "discretization.divisions: a mapped mesh of this outline has inverted cells, because the outline is not \
              convex enough; use \"size\" instead"
@@ -92,45 +176,49 @@ fn mapped(problem: &Problem, drawing: &Drawing, divisions: [usize; 2]) -> Result
     })
 }
 
-fn triangulated(problem: &Problem, drawing: &Drawing) -> Result<Mesh> {
+fn triangulated(problem: &Problem, arrangement: &Arrangement, labels: &mut Labels) -> Result<Mesh> {
     let settings = &problem.discretization;
     let quads = settings.cell == Some(CellShape::Quad);
-    let size = settings.size.map(|size| if quads { 2.0 * size } else { size });
-    if let Some(size) = settings.size {
-        // An equilateral triangle covers 0.43 size^2.
-        let area = enclosed(&drawing.outline) - drawing.holes.iter().map(|hole| enclosed(hole)).sum::<f64>();
-        check_size("discretization.size", problem.physics, area / (0.43 * size * size), settings.order.unwrap_or(1))?;
-    }
-    let mesh = curved(drawing, drawing.triangulate(size, MAX_TRIANGLES).map_err(refusal)?)?;
-    Ok(if quads { mesh.quadrangulated() } else { mesh })
+    let sizing = match settings.size {
+        Some(size) => {
+            // An equilateral triangle covers 0.43 size^2.
+            let triangles = arrangement.area / (0.43 * size * size);
+            check_size("discretization.size", problem.physics, triangles, settings.order.unwrap_or(1))?;
+            Sizing::Size(if quads { 2.0 * size } else { size })
+        }
+        None if settings.cell.is_none() && tolerance_or(problem, 1.0).is_some() => Sizing::Coarsest,
+        None => Sizing::WellShaped,
+    };
+    let mesh = curved(arrangement.triangulate(sizing).map_err(refusal)?, labels)?;
+    Ok(match settings.cell {
+        Some(CellShape::Quad) => mesh.quadrangulated(),
+        Some(CellShape::Triangle) => mesh.triangulated(),
+        None => mesh,
+    })
 }
 
-/// The mark of a drawn line.
-pub(super) fn mark(drawing: &Drawing, source: pufem_outline::Source) -> Option<Mark> {
-    let rings = || std::iter::once(&drawing.outline).chain(&drawing.holes);
-    match source {
-        pufem_outline::Source::Boundary { ring, edge } => {
-            Some(Mark::Boundary((rings().take(ring).map(Vec::len).sum::<usize>() + edge) as u32))
-        }
-        pufem_outline::Source::Crack { crack, segment } => {
-            Some(Mark::Crack { crack: crack as u32, segment: segment as u32 })
-        }
-        pufem_outline::Source::Interface => None,
-    }
-}
-
-fn curved(drawing: &Drawing, Triangulation { vertices, triangles, regions, edges }: Triangulation) -> Result<Mesh> {
+fn curved(
+    Triangulation { vertices, triangles, regions, slender, edges }: Triangulation,
+    labels: &mut Labels,
+) -> Result<Mesh> {
     let points: Vec<Point> = vertices.into_iter().map(Point::from).collect();
-    let mark = |source| mark(drawing, source);
-    let marks: Marks = edges.iter().filter_map(|edge| Some((edge_key(edge.vertices), mark(edge.source)?))).collect();
-    let centers: FxHashMap<[u32; 2], Point> =
-        edges.iter().filter_map(|edge| Some((edge_key(edge.vertices), edge.center?.into()))).collect();
-    let cell = |(triangle, region): (&[u32; 3], u32)| {
-        let mut cell = Cell::new(triangle);
-        let centers = [0, 1, 2].map(|side| centers.get(&edge_key(cell.ends(side))).copied());
-        (cell.region, cell.curve) = (region, Curve::of_arcs(&triangle.map(|v| points[v as usize]), &centers));
+    let marks: Marks = edges.iter().map(|edge| (edge_key(edge.vertices), labels.mark(edge))).collect();
+    let bent = edges.into_iter().filter(|edge| !edge.bend.is_straight());
+    let both_ways =
+        bent.flat_map(|MarkedEdge { vertices: [a, b], bend, .. }| [([b, a], bend.reversed()), ([a, b], bend)]);
+    let bends: FxHashMap<[u32; 2], Bend> = both_ways.collect();
+    let cell = |corners: &[u32], region: u32, is_cusp: bool| {
+        let mut cell = Cell::new(corners);
+        let sides = [0, 1, 2, 3].map(|side| if side < corners.len() { bends.get(&cell.ends(side)) } else { None });
+        let shape = if is_cusp { Curve::of_cusp } else { Curve::of_bends };
+        cell.curve = shape(cell.geometry(&points).corners(), &sides[..corners.len()]);
+        cell.region = region;
+        cell.is_slender = corners.len() == 4;
         cell
     };
-    let cells = triangles.iter().zip(regions).map(cell).collect();
+    let well_shaped = triangles.iter().zip(regions).map(|(corners, region)| cell(corners, region, false));
+    let cells = well_shaped
+        .chain(slender.iter().map(|long| cell(&long.corners, long.region, long.corners.len() == 3)))
+        .collect();
     Mesh::new(points, cells, marks).map_err(|error| Error::Failed(format!("the outline could not be meshed: {error}")))
 }

@@ -1,12 +1,13 @@
 //! The manifold elements: the parts of a cut cover that lie in the body, each with as few triangles as can be.
 
-use super::arcs::Stretch;
+use super::arcs::ends;
+use pufem_curve::Bend;
 use pufem_mesh::{Cell, Curve, Mark, Marks, Mesh, NONE, Point, Side, edge_key};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 /// A stretch of a drawn line, with the mark that its sides are to get.
-pub(super) type Chord = (Stretch, Mark);
+pub(super) type Chord = (pufem_curve::Curve, Mark);
 
 /// A cover cut along chords.
 pub(super) struct Cutting<'a> {
@@ -19,17 +20,17 @@ pub(super) struct Cutting<'a> {
 impl<'a> Cutting<'a> {
     /// Each chord of the boundary has the body on its left.
     pub fn new(cover: &Mesh, chords: &'a [Chord]) -> Self {
-        let numbered = |(&(stretch, mark), number): (&Chord, u32)| match mark {
-            Mark::Boundary(_) => (stretch.ends, Mark::Boundary(number)),
-            Mark::Crack { .. } => (stretch.ends, Mark::Crack { crack: number, segment: 0 }),
+        let numbered = |((curve, mark), number): (&Chord, u32)| match mark {
+            Mark::Boundary(_) => (ends(curve), Mark::Boundary(number)),
+            Mark::Crack { .. } => (ends(curve), Mark::Crack { crack: number, segment: 0 }),
         };
         let (mesh, parents) = cover.cut(&chords.iter().zip(0..).map(numbered).collect::<Vec<_>>());
         Self { mesh, parents, chords }
     }
 
-    fn chord(&self, side: Side) -> Option<Chord> {
+    fn chord(&self, side: Side) -> Option<&'a Chord> {
         let (Mark::Boundary(number) | Mark::Crack { crack: number, .. }) = self.mesh.mark(side)?;
-        Some(self.chords[number as usize])
+        Some(&self.chords[number as usize])
     }
 
     /// The sets of these subcells that hang together across the unmarked sides where `joins` holds.
@@ -56,9 +57,9 @@ impl<'a> Cutting<'a> {
     /// The subcells in the body, ascending. Those that hang together decide together, so no tiny side can mislead.
     fn inside(&self) -> Vec<usize> {
         let on_the_left = |side: Side| match self.chord(side) {
-            Some((Stretch { ends: [a, b], .. }, Mark::Boundary(_))) => {
+            Some((curve, Mark::Boundary(_))) => {
                 let [start, end] = self.mesh.segment(side);
-                (end - start).dot(&(b - a).normalize())
+                (end - start).dot(&Point::from(curve.chord()).normalize())
             }
             _ => 0.0,
         };
@@ -103,7 +104,7 @@ impl<'a> Cutting<'a> {
         sides.iter().filter(|&&side| !needless.contains(&self.mesh.ends(side)[0])).map(edge).collect()
     }
 
-    /// The subcells of the body with their chords bent onto the arcs, and their parents; none if round-off has tangled
+    /// The subcells of the body with their chords bent onto the curves, and their parents; none if round-off has tangled
     /// them.
     ///
     /// Bending may fold a sliver over. Its integrals are signed, so their sum is still that over the element.
@@ -120,13 +121,18 @@ impl<'a> Cutting<'a> {
                     (as_cut, self.border(&element, &FxHashSet::default()))
                 }
             };
-            let chords: FxHashMap<[u32; 2], Chord> =
+            let chords: FxHashMap<[u32; 2], &Chord> =
                 border.iter().filter_map(|&(ends, side)| Some((edge_key(ends), self.chord(side)?))).collect();
             marks.extend(chords.iter().map(|(&key, chord)| (key, chord.1)));
             for mut cell in new {
-                let center = |side: usize| chords.get(&edge_key(cell.ends(side)))?.0.center;
-                let centers: Vec<Option<Point>> = (0..cell.vertices().len()).map(center).collect();
-                cell.curve = Curve::of_arcs(cell.geometry(points).corners(), &centers);
+                let geometry = cell.geometry(points);
+                let bend = |side: usize| {
+                    let curve = &chords.get(&edge_key(cell.ends(side)))?.0;
+                    let [from, to] = geometry.ends(side).map(|end| curve.locate(end.into()).along);
+                    (!curve.bend.is_straight() && from != to).then(|| curve.bend.part(from, to))
+                };
+                let bends: Vec<Option<Bend>> = (0..cell.vertices().len()).map(bend).collect();
+                cell.curve = Curve::of_bends(geometry.corners(), &bends.iter().map(Option::as_ref).collect::<Vec<_>>());
                 cells.push(cell);
                 parents.push(self.parents[element[0]]);
             }

@@ -8,6 +8,7 @@ mod breaks;
 mod cover;
 mod cracks;
 mod doubts;
+mod drawing;
 mod drawn;
 mod elements;
 mod facets;
@@ -16,25 +17,26 @@ mod frame;
 mod joints;
 mod lines;
 mod nodes;
+mod picture;
 mod places;
 mod resolve;
 mod segments;
 mod settings;
-mod shallow;
 mod size;
 mod slits;
+mod summary;
 mod vtk;
 
 use pufem_error::Result;
 use pufem_input::{Geometry, Group, Problem};
 use pufem_mesh::{Mesh, Point};
 use pufem_model::{Body, Frame, MeshSource};
-use serde::Serialize;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use settings::tolerance_or;
 pub use size::check_size;
+pub use summary::{DrawingSummary, GroupSummary, LayerSummary, MeshSummary};
 
 /// A mesh with its names, before the boundary conditions are tied to it.
 pub struct Meshed {
@@ -47,45 +49,30 @@ pub struct Meshed {
     pub(crate) order: usize,
     pub(crate) warnings: Vec<String>,
     pub(crate) cover: Option<cover::Cover>,
-}
-
-/// What `pufem mesh` reports.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct MeshSummary {
-    /// The nodes that cells use; on a cover, the physical patches.
-    pub nodes: usize,
-    /// The two-dimensional cells; on a cover, the manifold elements.
-    pub cells: usize,
-    /// Their area.
-    pub area: f64,
-    /// The names that conditions and regions can use.
-    pub groups: Vec<GroupSummary>,
-}
-
-/// The size of a named group.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct GroupSummary {
-    /// Its name.
-    pub name: String,
-    /// Its cells.
-    pub cells: usize,
-    /// Its edges.
-    pub edges: usize,
-    /// Its single nodes.
-    pub nodes: usize,
+    /// The ends of the conditions' segments, once those that just missed a drawn edge have been moved onto it.
+    pub(crate) segments: Vec<[[f64; 2]; 2]>,
+    pub(crate) drawing: Option<DrawingSummary>,
 }
 
 impl Meshed {
     /// A mesh of straight cells.
     pub fn new(mesh: Mesh, source: MeshSource, groups: Vec<Group>, origin: Point) -> Self {
-        Self { mesh, source, groups, origin, order: 1, warnings: Vec::new(), cover: None }
+        Self {
+            mesh,
+            source,
+            groups,
+            origin,
+            order: 1,
+            warnings: Vec::new(),
+            cover: None,
+            segments: Vec::new(),
+            drawing: None,
+        }
     }
 
-    /// Reads a mesh file.
+    /// Reads a mesh file, or meshes a drawing.
     pub fn read(path: &Path) -> Result<Self> {
-        file::read(path)
+        if pufem_input::is_drawing_file(path) { drawn::read(path) } else { file::read(path) }
     }
 
     /// Reads or makes a problem's first mesh, with its regions.
@@ -93,37 +80,19 @@ impl Meshed {
         cover::check_supported(problem)?;
         let mut meshed = match &problem.geometry {
             Geometry::Mesh(path) => file::read(path)?,
-            Geometry::Outline { outline, holes } => drawn::mesh(problem, outline, holes)
-                .map_err(|error| shallow::explain(error, problem, outline, holes))?,
+            Geometry::Drawn(shapes) => drawn::mesh(problem, shapes)?,
         };
         places::assign_regions(&frame::moved(problem, meshed.origin), &mut meshed)?;
         Ok(meshed)
     }
 
-    /// Its counts and names.
-    pub fn summary(&self) -> MeshSummary {
-        let summarise = |group: &Group| GroupSummary {
-            name: group.name.clone(),
-            cells: group.cells.len(),
-            edges: group.edges.len(),
-            nodes: group.nodes.len(),
-        };
-        let groups = self.groups.iter().map(summarise).collect();
-        let (nodes, cells) = match self.cover.as_ref().map(|cover| cover.domain(self.mesh.clone())) {
-            Some(domain) => {
-                let elements = (0..domain.subcell_count()).map(|subcell| domain.copies(subcell).interior as usize + 1);
-                (domain.vertex_points().len(), elements.max().unwrap_or(0))
-            }
-            None => (self.mesh.points().len(), self.mesh.cells().len()),
-        };
-        MeshSummary { nodes, cells, area: self.mesh.area(), groups }
-    }
-
     /// The problem on this mesh.
     pub fn into_body(self, problem: &Problem) -> Result<Body> {
-        let Self { mesh, source, groups, origin, order: geometric_order, mut warnings, cover } = self;
+        let Self { mesh, source, groups, origin, order: geometric_order, mut warnings, cover, segments, .. } = self;
         let [low, high] = mesh.bounds();
-        let problem = &frame::moved(problem, origin);
+        let mut problem = frame::moved(problem, origin);
+        frame::settle_segments(&mut problem, &segments);
+        let problem = &problem;
         let mut model = resolve::model(problem, Frame { origin, size: (high - low).norm() }, geometric_order)?;
         if source == MeshSource::File {
             facets::find(&mut model, &mesh);

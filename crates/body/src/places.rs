@@ -1,10 +1,10 @@
 //! Tying the places and regions of a problem to the sides and cells of its mesh.
 
 use super::segments::Segment;
-use super::{MeshSource, Meshed, doubts, drawn, slits};
+use super::{MeshSource, Meshed, doubts, drawing, slits};
 use pufem_error::Result;
 use pufem_error::refuse;
-use pufem_input::{Extent, Group, Place, Problem};
+use pufem_input::{Extent, Group, Place, Problem, caseless};
 use pufem_mesh::{BoundaryLocator, Mark, Mesh, NONE, Point, Side, edge_key};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashSet;
@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 pub(super) fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
     // Abaqus names ignore case.
     let exact = groups.iter().find(|group| group.name == name);
-    if let Some(group) = exact.or_else(|| groups.iter().find(|group| group.name.eq_ignore_ascii_case(name))) {
+    if let Some(group) = exact.or_else(|| groups.iter().find(|group| caseless(&group.name) == caseless(name))) {
         return Ok(group);
     }
     let names: Vec<&str> = groups.iter().map(|group| group.name.as_str()).collect();
@@ -42,9 +42,10 @@ pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<(
                     cells.extend(group.cells.iter().map(|&cell| cell as usize));
                 }
             }
+            Extent::Layer(_) => {}
             Extent::Outline(outline) => {
-                let (ring, mut straddling) = (drawn::ring(outline), 0);
-                let inside = |point: Point| pufem_outline::contains(&ring, point.into());
+                let (ring, mut straddling) = (drawing::ring(outline), 0);
+                let inside = |point: Point| ring.contains(point.into());
                 for cell in 0..mesh.cells().len() {
                     let shape = mesh.cells()[cell].shape();
                     let mut reference = vec![shape.center()];

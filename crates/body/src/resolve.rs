@@ -71,7 +71,12 @@ fn crack(index: usize, given: &pufem_input::Crack) -> Crack {
         neumann: vec![(Direction::Inward, pressure.into())],
         ..Condition::default()
     };
-    Crack { faces: given.pressure.as_ref().map(faces), path: given.path.iter().map(|&at| at.into()).collect(), key }
+    Crack {
+        faces: given.pressure.as_ref().map(faces),
+        bends: given.curves().map(|curve| curve.bend).collect(),
+        path: given.path.iter().map(|&at| at.into()).collect(),
+        key,
+    }
 }
 
 /// The model of a problem whose points are already in the frame. Its conditions are not yet tied to a mesh.

@@ -74,8 +74,8 @@ impl Curve {
         found
     }
 
-    /// Whether the other lies wholly to one side of this curve's hull.
-    fn is_clear_of(&self, other: &Self, tolerance: f64) -> bool {
+    /// Whether the other lies wholly to one side of this curve's hull, by more than `tolerance`.
+    pub fn is_clear_of(&self, other: &Self, tolerance: f64) -> bool {
         let axis = unit(self.chord());
         let [mine, theirs] = [self, other].map(|curve| curve.hull().map(|corner| cross(axis, sub(corner, self.start))));
         theirs.iter().all(|&height| height > mine[0] + tolerance)

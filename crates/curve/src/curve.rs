@@ -63,6 +63,16 @@ impl Curve {
         norm(self.chord()) * self.bend.length()
     }
 
+    /// The parameter of its point that is this far from its start, as the crow flies; 1 if none is.
+    pub fn span(&self, radius: f64) -> f64 {
+        let share = (radius / norm(self.chord())).min(1.0);
+        match self.bend {
+            Bend::Straight => share,
+            Bend::Arc(sweep) => 2.0 * (share * (0.5 * sweep).sin()).asin() / sweep,
+            Bend::Profile(_) => root(|t| norm(self.bend.place(t)) - share, (0.0, -share), (1.0, 1.0 - share)),
+        }
+    }
+
     /// The centre, if it is an arc.
     pub fn center(&self) -> Option<Point> {
         let Bend::Arc(sweep) = self.bend else { return None };

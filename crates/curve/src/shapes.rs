@@ -69,6 +69,11 @@ impl Ellipse {
         Ok(chain.iter().map(|curve| curve.measured_from(sub([0.0; 2], self.center))).collect())
     }
 
+    /// Whether it is a circle.
+    pub fn is_circle(&self) -> bool {
+        self.orientation_as_circle().is_some()
+    }
+
     /// 1 if it is a circle that runs anticlockwise, and -1 if clockwise.
     fn orientation_as_circle(&self) -> Option<f64> {
         let [[x, y], second] = self.axes;

@@ -169,10 +169,10 @@ impl Nurbs {
         step(self.origin, [x, y], 1.0 / weight)
     }
 
-    /// The chain of at most `limit` curves that follows its image under a map.
-    pub fn chain(&self, map: impl Fn(Point) -> Point, limit: usize) -> Result<Vec<Curve>, FollowFault> {
+    /// The chain of at most `limit` curves that follows it.
+    pub fn chain(&self, limit: usize) -> Result<Vec<Curve>, FollowFault> {
         let mut knots = self.knots[self.degree..=self.controls.len()].to_vec();
         knots.dedup();
-        follow(|t| map(self.at(t)), &knots, limit)
+        follow(|t| self.at(t), &knots, limit)
     }
 }

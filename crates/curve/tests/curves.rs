@@ -83,7 +83,7 @@ fn a_rational_spline_gives_the_exact_circle() {
     let points = [[1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [-1.0, 1.0], [-1.0, 0.0]];
     let weights = [1.0, FRAC_1_SQRT_2, 1.0, FRAC_1_SQRT_2, 1.0];
     let knots = vec![0.0, 0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0];
-    let chain = Nurbs::new(2, knots.clone(), &points, &weights).unwrap().chain(|point| point, 100).unwrap();
+    let chain = Nurbs::new(2, knots.clone(), &points, &weights).unwrap().chain(100).unwrap();
     chain.iter().for_each(|curve| assert_close(distance(curve.center().unwrap(), [0.0; 2]), 0.0, 1e-12));
     assert_close(length(&chain), PI, 1e-13);
     assert!(Nurbs::new(3, knots, &points, &weights).is_none());

@@ -1,6 +1,6 @@
 //! Warnings about cracks that the mesh has otherwise than the user may have meant.
 
-use pufem_mesh::{Domain, Mark, Mesh, Point, SNAP, Side, distance_to_segment};
+use pufem_mesh::{Domain, Mark, Mesh, Point, SNAP, Side};
 use pufem_model::{Crack, Model, PointCondition, wording};
 use pufem_singular::{SingularPoint, is_slit};
 
@@ -30,8 +30,8 @@ fn near_miss<'a>(model: &'a Model, domain: &Domain, own: [usize; 2], end: Point)
     let gap_to = |&(side, distance): &(Side, f64)| match mesh.mark(side) {
         Some(Mark::Crack { crack, segment }) if own == [crack as usize, segment as usize] => None,
         Some(Mark::Crack { crack, segment }) => {
-            let [from, to] = model.crack_segment(crack, segment);
-            Some((Some(&model.cracks[crack as usize]), distance_to_segment(end, from, to)))
+            let other = &model.cracks[crack as usize];
+            Some((Some(other), other.curve(segment as usize).distance(end.into())))
         }
         _ => Some((None, distance)),
     };

@@ -1,7 +1,7 @@
 //! What every space must do: sum to one, jump across a crack and nowhere else, and have the gradients of its values.
 
 use super::*;
-use pufem_mesh::{Border, Domain, Family, Mark, Point, Shape, Side, mapped_mesh};
+use pufem_mesh::{Domain, Family, Mark, Point, Shape, Side, mapped_mesh, straight_borders};
 use pufem_wedge::{Face, Medium, Sector, Wedge};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
@@ -10,8 +10,8 @@ const TIP: Point = Point::new(0.53, 0.47);
 
 /// A grid on the unit square, cut by a crack that runs along y = 0.47 from the left to `end`.
 fn cracked(shape: Shape, end: f64) -> Arc<Domain> {
-    let borders = [0, 1, 2, 3].map(|k| Border { start: Shape::Quad.corner(k), center: None });
-    let cells = mapped_mesh(borders, [9, 9], shape).unwrap();
+    let borders = straight_borders([0, 1, 2, 3].map(|k| Shape::Quad.corner(k)));
+    let cells = mapped_mesh(&borders, [9, 9], shape).unwrap();
     let crack = [Point::new(-0.1, TIP.y), Point::new(end, TIP.y)];
     let (subcells, parents) = cells.cut(&[(crack, Mark::Crack { crack: 0, segment: 0 })]);
     Arc::new(Domain::new(Arc::new(cells), Arc::new(subcells), parents))

@@ -16,6 +16,15 @@ pub const DIVISIONS: usize = 1_000_000;
 pub const GROWTH_STEPS: usize = 100_000;
 /// Bytes in a mesh file, with the files it includes.
 pub const MESH_BYTES: u64 = 2 << 30;
+/// Bytes in a drawing.
+pub const DRAWING_BYTES: u64 = 256 << 20;
+/// Curves in a drawing with its blocks written out, and those among them that follow ellipses and splines.
+pub const DRAWING_CURVES: usize = 1_000_000;
+pub const DRAWING_SMOOTH_CURVES: usize = 200_000;
+/// Blocks within blocks.
+pub const BLOCK_DEPTH: usize = 32;
+/// Spans that follow one curve of formulas.
+pub const FORMULA_SPANS: usize = 10_000;
 /// Nested `*Include` lines.
 pub const INCLUDE_DEPTH: usize = 16;
 /// Files included in all.

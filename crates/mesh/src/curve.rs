@@ -1,8 +1,10 @@
 //! How a curved cell departs from the straight one with the same corners.
 
 use crate::interpolation::vandermonde;
-use crate::{Family, MAX_ORDER, Matrix, Point, SNAP, Shape, ShapeFunctions, cross};
+use crate::{Family, MAX_ORDER, Matrix, Point, SNAP, Shape, ShapeFunctions};
 use nalgebra::DMatrix;
+use pufem_curve::Bend;
+use pufem_curve::plane::from_frame;
 use std::sync::Arc;
 
 /// The departure as a sum of side and interior shape functions. At the highest order an arc of up to 45 degrees is
@@ -17,14 +19,10 @@ pub struct Curve {
 /// Terms below this fraction of the cell size are round-off.
 const NEGLIGIBLE: f64 = 2e-15;
 
-/// The shorter arc from `a` to `b` less its chord, a fraction `t` along both.
-pub fn arc_bulge(a: Point, b: Point, center: Point, t: f64) -> Point {
-    let (from, to, half_chord) = (a - center, b - center, (b - a) / 2.0);
-    let half = 0.5 * cross(from, b - a).atan2(from.dot(&to));
-    let s = 2.0 * t - 1.0;
-    let along = (s * half).sin() / half.sin() - s;
-    let outward = 2.0 * (t * half).sin() * ((1.0 - t) * half).sin() / half.sin();
-    half_chord * along + Point::new(half_chord.y, -half_chord.x) * outward
+/// A bent side from `a` to `b` less its chord, at the parameter `t` of both.
+pub(crate) fn departure(bend: &Bend, a: Point, b: Point, t: f64) -> Point {
+    let [along, across] = bend.place(t);
+    from_frame((b - a).into(), [along - t, across]).into()
 }
 
 fn combine(matrix: &DMatrix<f64>, values: &[Point]) -> Vec<Point> {
@@ -63,23 +61,38 @@ impl Curve {
         Self::trimmed(basis, combine(&interpolation.matrix, &map(&interpolation.nodes)), NEGLIGIBLE * size)
     }
 
-    /// The curve of a cell whose sides are arcs about the given centres, or straight.
-    pub fn of_arcs(corners: &[Point], centers: &[Option<Point>]) -> Option<Arc<Self>> {
-        centers.iter().find(|center| center.is_some())?;
+    /// The curve of a cell whose sides have these bends, or are straight.
+    pub fn of_bends(corners: &[Point], bends: &[Option<&Bend>]) -> Option<Arc<Self>> {
+        bends.iter().find(|bend| bend.is_some())?;
         let shape = if corners.len() == 3 { Shape::Triangle } else { Shape::Quad };
         let basis = ShapeFunctions::get(shape, Family::Tensor, MAX_ORDER);
         let interpolation = basis.interpolation();
         let mut values = vec![Point::zeros(); basis.boundary_size()];
-        for (side, center) in centers.iter().enumerate() {
-            let Some(center) = center else { continue };
+        for (side, bend) in bends.iter().enumerate() {
+            let Some(bend) = bend else { continue };
             for node in basis.side_functions(side) {
                 let t = (interpolation.nodes[node] - shape.corner(side)).amax();
-                values[node] = arc_bulge(corners[side], corners[shape.next(side)], *center, t);
+                values[node] = departure(bend, corners[side], corners[shape.next(side)], t);
             }
         }
         let mut terms = combine(&interpolation.matrix, &values);
         terms.truncate(basis.boundary_size());
         Self::trimmed(basis, terms, NEGLIGIBLE * (corners[1] - corners[0]).norm())
+    }
+
+    /// The same for a triangle whose first corner is a cusp. Straight lines join the points of its two long sides that
+    /// have equal parameters, so the map cannot fold however close those run.
+    pub fn of_cusp(corners: &[Point], bends: &[Option<&Bend>]) -> Option<Arc<Self>> {
+        bends.iter().find(|bend| bend.is_some())?;
+        let side = |k: usize, t: f64| {
+            bends[k].map_or(Point::zeros(), |bend| departure(bend, corners[k], corners[(k + 1) % 3], t))
+        };
+        let ruled = |node: &Point| {
+            (side(0, node.sum()) * node.x + side(2, 1.0 - node.sum()) * node.y) / node.sum().max(f64::MIN_POSITIVE)
+        };
+        Self::fit(Shape::Triangle, MAX_ORDER, (corners[1] - corners[0]).norm(), |nodes| {
+            nodes.iter().map(ruled).collect()
+        })
     }
 
     /// This curve with a flat interior and only the chosen sides curved.

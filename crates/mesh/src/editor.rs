@@ -91,7 +91,12 @@ impl Editor {
             if self.inside == Inside::Straight {
                 curve = curve.and_then(|curve| curve.of_sides(|s| on_old_side(corners[s], corners[(s + 1) % N])));
             }
-            let new = Cell { region: old.region, curve, ..Cell::new(&child.map(|corner| corner.0)) };
+            let new = Cell {
+                region: old.region,
+                curve,
+                is_slender: old.is_slender && N == 4,
+                ..Cell::new(&child.map(|corner| corner.0))
+            };
             let index = if k == 0 { cell } else { self.cells.len() };
             self.owners.extend((0..N).map(|side| (new.ends(side), (index, side))));
             if k == 0 {
@@ -132,16 +137,20 @@ impl Editor {
     pub fn split_side(&mut self, cell: usize, side: usize, t: f64) -> u32 {
         let [a, b] = self.cells[cell].ends(side);
         let middle = self.add_point(self.geometry(cell).on_side(side, t).0);
-        for (edge, t) in [([a, b], t), ([b, a], 1.0 - t)] {
-            let Some((owner, _)) = self.owner(edge) else { continue };
-            self.make_triangles(owner);
-            let (owner, side) = self.owners[&edge];
-            let [start, end, apex] = [0, 1, 2].map(|i| self.corner(owner, side + i));
-            let new = (middle, Shape::Triangle.on_side(side, t));
-            self.replace(owner, &[[start, new, apex], [new, end, apex]]);
-        }
+        self.split_owner([a, b], middle, t);
+        self.split_owner([b, a], middle, 1.0 - t);
         self.split_mark([a, b], middle);
         middle
+    }
+
+    /// Splits the cell to the left of an edge, if there is one, at a new vertex a fraction `t` along it.
+    pub fn split_owner(&mut self, edge: [u32; 2], middle: u32, t: f64) {
+        let Some((owner, _)) = self.owner(edge) else { return };
+        self.make_triangles(owner);
+        let (owner, side) = self.owners[&edge];
+        let [start, end, apex] = [0, 1, 2].map(|i| self.corner(owner, side + i));
+        let new = (middle, Shape::Triangle.on_side(side, t));
+        self.replace(owner, &[[start, new, apex], [new, end, apex]]);
     }
 
     /// Splits each side without a neighbour that passes within `snap` of a point, and has no end that near it. The

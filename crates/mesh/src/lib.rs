@@ -17,15 +17,16 @@ mod plane;
 mod refine;
 mod sets;
 mod shape;
+mod stack;
 mod tabulate;
 
 pub use basis::{Family, MAX_ORDER, ShapeFunctions};
-pub use curve::{Curve, NodalLayout, arc_bulge};
+pub use curve::{Curve, NodalLayout};
 pub use domain::{Copies, Domain};
 pub use geometry::Geometry;
 pub use interpolation::{EdgeProjection, Interpolation};
 pub use locate::{BoundaryLocator, Found, Locator};
-pub use mapped::{Border, mapped_mesh};
+pub use mapped::{Border, mapped_mesh, straight_borders};
 pub use mesh::{Cell, Mark, Marks, Mesh, MeshError, Side, edge_key};
 pub use plane::{bounds_of, cross, crossing, distance_to_segment, gap};
 pub use refine::Focus;

@@ -1,24 +1,40 @@
 //! Structured meshes of four-sided outlines, by transfinite interpolation.
 
-use crate::{Cell, Curve, MAX_ORDER, Mark, Marks, Mesh, MeshError, Point, Shape, arc_bulge, cross, edge_key};
+use crate::curve::departure;
+use crate::{Cell, Curve, MAX_ORDER, Mark, Marks, Mesh, MeshError, Point, Shape, cross, edge_key};
+use pufem_curve::root;
 
-/// One side of a four-sided outline. It ends where the next one starts.
-#[derive(Clone, Copy, Debug)]
-pub struct Border {
-    /// Its first point.
-    pub start: Point,
-    /// The centre, if it is an arc.
-    pub center: Option<Point>,
+/// One side of a four-sided outline: a chain of curves that ends where the next one starts.
+pub type Border = Vec<pufem_curve::Curve>;
+
+/// The borders of a quadrilateral.
+pub fn straight_borders(corners: [Point; 4]) -> [Border; 4] {
+    [0, 1, 2, 3].map(|k| vec![pufem_curve::Curve::segment(corners[k].into(), corners[(k + 1) % 4].into())])
+}
+
+/// A border less its chord, as a function of the share of its length.
+fn bulge_of(border: &Border) -> impl Fn(f64) -> Point {
+    let [start, end] = [border[0].start, border[border.len() - 1].end].map(Point::from);
+    let mut reached = vec![0.0];
+    border.iter().for_each(|curve| reached.push(reached[reached.len() - 1] + curve.length()));
+    move |t: f64| {
+        if let [only] = &border[..] {
+            return departure(&only.bend, start, end, t);
+        }
+        let way = t * reached[border.len()];
+        let k = reached.partition_point(|&length| length <= way).clamp(1, border.len()) - 1;
+        let beyond = |s: f64| reached[k] - way + if s > 0.0 { border[k].part(0.0, s).length() } else { 0.0 };
+        let along = root(beyond, (0.0, reached[k] - way), (1.0, reached[k + 1] - way));
+        Point::from(border[k].at(along)) - start.lerp(&end, t)
+    }
 }
 
 /// A mesh with `nx` cells along border 0 and `ny` along border 1. Border `k` gets the mark `Boundary(k)`.
 /// Triangles are the halves of the quadrilaterals. The borders may run in either direction.
-pub fn mapped_mesh(borders: [Border; 4], [nx, ny]: [usize; 2], shape: Shape) -> Result<Mesh, MeshError> {
-    let [a, b, c, d] = borders.map(|border| border.start);
-    let bulge = |k: usize, t: f64| match borders[k].center {
-        Some(center) => arc_bulge(borders[k].start, borders[(k + 1) % 4].start, center, t),
-        None => Point::zeros(),
-    };
+pub fn mapped_mesh(borders: &[Border; 4], [nx, ny]: [usize; 2], shape: Shape) -> Result<Mesh, MeshError> {
+    let [a, b, c, d] = borders.each_ref().map(|border| Point::from(border[0].start));
+    let bulges = borders.each_ref().map(bulge_of);
+    let bulge = |k: usize, t: f64| bulges[k](t);
     let lerp = |from: Point, to: Point, t: f64| if t == 1.0 { to } else { from + (to - from) * t };
     let place = |index: Point| {
         let (u, v) = (index.x / nx as f64, index.y / ny as f64);
@@ -32,14 +48,14 @@ pub fn mapped_mesh(borders: [Border; 4], [nx, ny]: [usize; 2], shape: Shape) -> 
     let middle = Point::new(nx as f64, ny as f64) / 2.0;
     let slope = |step: Point| place(middle + step) - place(middle - step);
     let clockwise = cross(slope(Point::x() / 2.0), slope(Point::y() / 2.0)) < 0.0;
-    let has_arcs = borders.iter().any(|border| border.center.is_some());
+    let is_curved = borders.iter().flatten().any(|curve| !curve.bend.is_straight());
     let size = (c - a).norm().max((d - b).norm());
     let cell = |vertices: &[u32]| {
         let mut cell = Cell::new(vertices);
         if clockwise {
             cell.vertices[1..vertices.len()].reverse();
         }
-        if has_arcs {
+        if is_curved {
             let corners: Vec<Point> = cell.vertices().iter().map(|&v| index(v)).collect();
             cell.curve = Curve::fit(shape, MAX_ORDER, 4.0 * size, |nodes| {
                 nodes.iter().map(|&node| place(shape.blend(node, &corners)) - points[vertices[0] as usize]).collect()

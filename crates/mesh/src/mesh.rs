@@ -2,7 +2,7 @@
 
 use crate::sets::Sets;
 use crate::{Curve, Geometry, NONE, Point, Shape, bounds_of};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// A triangle or a quadrilateral.
@@ -13,6 +13,8 @@ pub struct Cell {
     pub region: u32,
     /// Its departure from straightness.
     pub curve: Option<Arc<Curve>>,
+    /// It is a quadrilateral of a thin layer, which is refined by halving its length for as long as it is stretched.
+    pub is_slender: bool,
 }
 
 impl Cell {
@@ -20,7 +22,7 @@ impl Cell {
     #[inline]
     pub fn new(vertices: &[u32]) -> Self {
         let fourth = vertices.get(3).copied().unwrap_or(NONE);
-        Self { vertices: [vertices[0], vertices[1], vertices[2], fourth], region: 0, curve: None }
+        Self { vertices: [vertices[0], vertices[1], vertices[2], fourth], region: 0, curve: None, is_slender: false }
     }
 
     /// Its shape.
@@ -307,6 +309,17 @@ impl Mesh {
             self.across(side).into_iter().for_each(|twin| parts.join(side.cell(), twin.cell()));
         }
         parts.numbered(|_| true)
+    }
+
+    /// Takes the labels off the edges that have cells on both sides, and returns them by ascending edge.
+    pub fn take_inner_labels(&mut self) -> Vec<([u32; 2], u32)> {
+        let outer: FxHashSet<[u32; 2]> = self.boundary.iter().map(|&side| edge_key(self.ends(side))).collect();
+        let inner = self.marks.extract_if(|edge, _| !outer.contains(edge));
+        let labels =
+            inner.filter_map(|(edge, mark)| if let Mark::Boundary(label) = mark { Some((edge, label)) } else { None });
+        let mut labels: Vec<([u32; 2], u32)> = labels.collect();
+        labels.sort_unstable();
+        labels
     }
 
     /// Gives a cell to a region.

@@ -4,6 +4,9 @@ use crate::editor::{Editor, Inside};
 use crate::{Geometry, Locator, Mesh, Point, SNAP, Shape, edge_key};
 use rustc_hash::FxHashMap;
 
+/// The way to the longest edge crosses at most so many stacks. Edges can shorten across one, so it might go in circles.
+const MAX_STACKS: usize = 50;
+
 /// A wish for small cells around a point.
 #[derive(Clone, Copy, Debug)]
 pub struct Focus {
@@ -33,22 +36,36 @@ impl Editor {
         (0..3).max_by_key(|side| (rank(side), edge_key(self.cells[cell].ends(*side)))).unwrap_or(0)
     }
 
+    /// Whether a side is one that its cell would be split at: a triangle's longest, or a long one of a stretched cell.
+    fn is_splittable(&self, cell: usize, side: usize) -> bool {
+        match self.cells[cell].shape() {
+            Shape::Triangle => self.longest_side(cell) == side,
+            Shape::Quad => self.long_side(cell) == Some(side % 2),
+        }
+    }
+
     /// One step of Rivara's longest-edge bisection towards splitting `cell`. Angles stay above half the least one.
     fn bisect_towards(&mut self, mut cell: usize) {
-        loop {
-            if self.cells[cell].shape() == Shape::Quad {
-                return self.make_triangles(cell);
+        for stacks in 0.. {
+            while self.cells[cell].shape() == Shape::Triangle {
+                let side = self.longest_side(cell);
+                let [a, b] = self.cells[cell].ends(side);
+                match self.owner([b, a]) {
+                    Some((next, s)) if self.cells[next].shape() == Shape::Quad || self.longest_side(next) != s => {
+                        cell = next
+                    }
+                    _ => {
+                        self.split_side(cell, side, 0.5);
+                        return;
+                    }
+                }
             }
-            let side = self.longest_side(cell);
-            let [a, b] = self.cells[cell].ends(side);
-            match self.owner([b, a]) {
-                Some((next, s)) if self.cells[next].shape() == Shape::Quad || self.longest_side(next) != s => {
-                    cell = next
-                }
-                _ => {
-                    self.split_side(cell, side, 0.5);
-                    return;
-                }
+            let Some(side) = self.long_side(cell) else { return self.make_triangles(cell) };
+            let stack = self.stack(cell, side);
+            let mut beyond = self.beyond(&stack).into_iter().flatten();
+            match beyond.find(|&(next, s)| !self.is_splittable(next, s)) {
+                Some((next, _)) if stacks < MAX_STACKS => cell = next,
+                _ => return self.halve_stack(&stack),
             }
         }
     }
@@ -56,7 +73,7 @@ impl Editor {
 
 impl Mesh {
     /// Bisects until no cell is `too_large`, which sees the original cell that holds it, and its map.
-    /// Quadrilaterals that must be split become triangles. Stops early at `max_cells`.
+    /// Quadrilaterals that must be split become triangles, unless they are slender. Stops early at `max_cells`.
     pub fn refined(&self, max_cells: usize, too_large: impl Fn(usize, &Geometry) -> bool) -> Self {
         let mut editor = Editor::new(self, Inside::Nested);
         let mut cell = 0;
@@ -67,6 +84,16 @@ impl Mesh {
                 cell += 1;
             }
         }
+        editor.finish().0
+    }
+
+    /// Splits every quadrilateral in two.
+    pub fn triangulated(self) -> Self {
+        if self.triangle_count() == self.cells.len() {
+            return self;
+        }
+        let mut editor = Editor::new(&self, Inside::Nested);
+        (0..self.cells.len()).for_each(|cell| editor.make_triangles(cell));
         editor.finish().0
     }
 

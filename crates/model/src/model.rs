@@ -2,6 +2,7 @@
 
 use crate::{Coefficient, Condition, Form, Frame, Impossible, Law, Results, Settings};
 use nalgebra::{Matrix2x3, Vector3};
+use pufem_curve::{Bend, Curve};
 use pufem_enrich::{Points, State};
 use pufem_error::{Error, Result};
 use pufem_mesh::{Domain, Mark, Mesh, Point, Side, distance_to_segment};
@@ -20,8 +21,23 @@ pub struct Crack {
     pub key: String,
     /// At least two points.
     pub path: Vec<Point>,
+    /// The shape of each segment of the path.
+    pub bends: Vec<Bend>,
     /// The load on both its faces.
     pub faces: Option<Condition>,
+}
+
+impl Crack {
+    /// One segment of its path.
+    pub fn curve(&self, segment: usize) -> Curve {
+        let [start, end] = [segment, segment + 1].map(|k| self.path[k].into());
+        Curve { start, end, bend: self.bends[segment].clone() }
+    }
+
+    /// All its segments.
+    pub fn curves(&self) -> impl Iterator<Item = Curve> {
+        (0..self.bends.len()).map(|segment| self.curve(segment))
+    }
 }
 
 /// A regularised joint.
@@ -340,6 +356,12 @@ impl Model {
     /// The ends of a segment of a crack.
     pub fn crack_segment(&self, crack: u32, segment: u32) -> [Point; 2] {
         [0, 1].map(|end| self.cracks[crack as usize].path[segment as usize + end])
+    }
+
+    /// The segment of a crack that a side lies on, if it lies on one.
+    pub fn crack_along(&self, mesh: &Mesh, side: Side) -> Option<Curve> {
+        let Mark::Crack { crack, segment } = mesh.mark(side)? else { return None };
+        Some(self.cracks[crack as usize].curve(segment as usize))
     }
 
     /// The index of the condition that acts on a side with no neighbour.

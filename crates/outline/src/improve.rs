@@ -2,12 +2,13 @@
 
 use crate::Point;
 use crate::mesh::{Home, Mesh, NONE, Triangle};
-use crate::plane::{middle, step, sub};
 use crate::quality::{Quality, Shape};
+use crate::strips::Families;
+use pufem_curve::plane::{middle, step, sub};
 
 const ROUNDS: usize = 4;
 
-pub fn improve(mesh: &mut Mesh, quality: &Quality) {
+pub fn improve(mesh: &mut Mesh, quality: &Quality, families: &Families) {
     // The lattice is left alone except where it is irregular.
     let mut irregular: Vec<u32> = mesh.live().collect();
     irregular.retain(|&t| Shape::new(mesh.positions(&mesh.triangle(t))).sine < 0.85);
@@ -17,16 +18,27 @@ pub fn improve(mesh: &mut Mesh, quality: &Quality) {
         active.dedup();
         let mut changed = Vec::new();
         for vertex in active.drain(..).rev() {
-            if mesh.home(vertex) == Home::Node || mesh.anchors[vertex as usize] == NONE {
+            if is_fixed(mesh, families, vertex) || mesh.anchors[vertex as usize] == NONE {
                 continue;
             }
             let star = mesh.star(vertex);
-            if let Some(patch) = remove(mesh, quality, vertex, &star).or_else(|| smooth(mesh, quality, vertex, star)) {
+            if let Some(patch) =
+                remove(mesh, quality, families, vertex, &star).or_else(|| smooth(mesh, quality, vertex, star))
+            {
                 changed.extend(patch.iter().flat_map(|&t| mesh.triangle(t).corners));
                 mesh.make_delaunay(patch, |mesh, new| quality.grade(&[*new], |v| mesh.at(v), 0.0).is_some());
             }
         }
         active = changed;
+    }
+}
+
+/// Whether a vertex is a node, or has a rung of a strip.
+fn is_fixed(mesh: &Mesh, families: &Families, vertex: u32) -> bool {
+    match mesh.home(vertex) {
+        Home::Node => true,
+        Home::Piece(piece) => families.of(piece).is_some(),
+        Home::Free | Home::Lattice => false,
     }
 }
 
@@ -44,19 +56,19 @@ fn links(mesh: &Mesh, vertex: u32, patch: &[Triangle]) -> Vec<u32> {
 }
 
 /// The best place for a vertex among its own and some on the way to the middle of its links, if any is good.
-fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, patch: &[Triangle]) -> Option<Point> {
+fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, may_move: bool, patch: &[Triangle]) -> Option<Point> {
     let here = mesh.at(vertex);
     let graded = |point: Point, floor: f64| {
         quality.grade(patch, |v| if v == vertex { point } else { mesh.at(v) }, floor).map(|grade| (grade, point))
     };
     let mut best = graded(here, 0.0);
-    if mesh.home(vertex) != Home::Node {
+    if may_move {
         let links = links(mesh, vertex, patch);
         let goal = links.iter().fold(here, |sum, &link| step(sum, sub(mesh.at(link), here), 1.0 / links.len() as f64));
         let halfway = middle(here, goal);
         for point in [goal, halfway, middle(here, halfway)] {
             let point = match mesh.home(vertex) {
-                Home::Piece(piece) => quality.arrangement.pieces[piece as usize].curve.nearest(point),
+                Home::Piece(piece) => quality.layout.pieces[piece as usize].curve.nearest(point),
                 _ => point,
             };
             best = graded(point, best.map_or(0.0, |(grade, _)| grade + 5e-3)).or(best);
@@ -67,24 +79,25 @@ fn best_place(mesh: &Mesh, quality: &Quality, vertex: u32, patch: &[Triangle]) -
 
 fn smooth(mesh: &mut Mesh, quality: &Quality, vertex: u32, star: Vec<u32>) -> Option<Vec<u32>> {
     let patch: Vec<Triangle> = star.iter().map(|&t| mesh.triangle(t)).collect();
-    let point = best_place(mesh, quality, vertex, &patch).filter(|&point| point != mesh.at(vertex))?;
+    let point = best_place(mesh, quality, vertex, true, &patch).filter(|&point| point != mesh.at(vertex))?;
     mesh.vertices[vertex as usize].at = point;
     Some(star)
 }
 
 /// Merges a vertex into one of its links, which may move to make room.
-fn remove(mesh: &mut Mesh, quality: &Quality, vertex: u32, star: &[u32]) -> Option<Vec<u32>> {
+fn remove(mesh: &mut Mesh, quality: &Quality, families: &Families, vertex: u32, star: &[u32]) -> Option<Vec<u32>> {
     if mesh.home(vertex) == Home::Lattice {
         return None;
     }
     let own: Vec<Triangle> = star.iter().map(|&t| mesh.triangle(t)).collect();
     for heir in links(mesh, vertex, &own) {
         let mut old = star.to_vec();
-        if mesh.home(heir) != Home::Node {
+        let may_move = !is_fixed(mesh, families, heir);
+        if may_move {
             old.extend(mesh.star(heir).into_iter().filter(|t| !star.contains(t)));
         }
         let Some(new) = merged(mesh, &old, vertex, heir) else { continue };
-        if let Some(point) = best_place(mesh, quality, heir, &new) {
+        if let Some(point) = best_place(mesh, quality, heir, may_move, &new) {
             mesh.vertices[heir as usize].at = point;
             mesh.anchors[vertex as usize] = NONE;
             return Some(mesh.replace(&old, &new));

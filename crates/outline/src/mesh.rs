@@ -1,8 +1,7 @@
 //! A triangulation that can be edited, a patch at a time.
 
-use crate::arrangement::Arrangement;
-use crate::plane::{cross, dot, orient, sub};
-use crate::{Point, Triangulation};
+use crate::Point;
+use pufem_curve::plane::{cross, dot, sub};
 
 /// No triangle, piece or region.
 pub const NONE: u32 = u32::MAX;
@@ -72,7 +71,7 @@ impl Mesh {
     }
 
     /// Drops unused slots and orders the triangles by their corners.
-    fn sort(&mut self) {
+    pub fn sort(&mut self) {
         for triangle in &mut self.triangles {
             let [a, b, c] = triangle.corners;
             *triangle = triangle.rotated(triangle.corner(a.min(b).min(c)));
@@ -214,27 +213,12 @@ impl Mesh {
         (wanted && orient(r, p, s) > 0.0 && orient(s, q, r) > 0.0)
             .then(|| (near.neighbours[0], [half([c, a, d], &near, &far), half([d, b, c], &far, &near)]))
     }
+}
 
-    pub fn finish(mut self, arrangement: &Arrangement) -> Triangulation {
-        self.sort();
-        let (mut vertices, mut numbers) = (Vec::new(), Vec::new());
-        for (vertex, &anchor) in self.vertices.iter().zip(&self.anchors) {
-            numbers.push(vertices.len() as u32);
-            vertices.extend((anchor != NONE).then_some(vertex.at));
-        }
-        let mut edges = Vec::new();
-        for (triangle, t) in self.triangles.iter().zip(0..) {
-            for k in (0..3).filter(|&k| triangle.pieces[k] != NONE && t < triangle.neighbours[k]) {
-                let piece = &arrangement.pieces[triangle.pieces[k] as usize];
-                let [a, b] = triangle.side(k);
-                let forward = dot(piece.curve.tangent(self.at(a)), sub(self.at(b), self.at(a))) > 0.0;
-                let vertices = if forward { [a, b] } else { [b, a] }.map(|vertex| numbers[vertex as usize]);
-                edges.push(piece.mark(vertices));
-            }
-        }
-        let triangles = self.triangles.iter().map(|t| t.corners.map(|vertex| numbers[vertex as usize])).collect();
-        Triangulation { vertices, triangles, regions: self.triangles.iter().map(|t| t.region).collect(), edges }
-    }
+/// Twice the signed area of a triangle, with the exact sign.
+pub fn orient(a: Point, b: Point, c: Point) -> f64 {
+    let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
+    robust::orient2d(a, b, c)
 }
 
 /// Whether a point beyond the side `a b` is in the circle through `a b c`; `None` if round-off could decide it.

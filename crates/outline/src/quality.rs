@@ -1,9 +1,9 @@
 //! What makes a triangle good enough.
 
 use crate::Point;
-use crate::arrangement::Arrangement;
 use crate::mesh::{Home, Mesh, NONE, Triangle};
-use crate::plane::{cross, distance, dot, sub, turn};
+use crate::strips::Layout;
+use pufem_curve::plane::{cross, distance, dot, sub, turn};
 use std::f64::consts::PI;
 
 /// The sine of the smallest angle, 25 degrees and a hair, so that a drawn angle of 25 is no tie.
@@ -21,7 +21,7 @@ const INWARD_MARGIN: f64 = 2.45;
 const OUTWARD_MARGIN: f64 = 1.55;
 
 pub struct Quality<'a> {
-    pub arrangement: &'a Arrangement,
+    pub layout: &'a Layout<'a>,
     max_length: f64,
     /// For each piece, the pieces that meet it sharply, with the node where they do.
     wedges: Vec<Vec<(u32, u32)>>,
@@ -47,18 +47,18 @@ impl Shape {
 }
 
 impl<'a> Quality<'a> {
-    pub fn new(arrangement: &'a Arrangement, size: Option<f64>) -> Self {
-        let mut wedges = vec![Vec::new(); arrangement.pieces.len()];
-        let mut shells = vec![None; arrangement.nodes.len()];
-        for (node, [a, b], angle) in arrangement.corners().filter(|corner| corner.2 < ACUTE) {
-            let [first, second] = [a, b].map(|piece| arrangement.pieces[piece as usize].length());
+    pub fn new(layout: &'a Layout<'a>, size: Option<f64>) -> Self {
+        let mut wedges = vec![Vec::new(); layout.pieces.len()];
+        let mut shells = vec![None; layout.nodes.len()];
+        for (node, [a, b], angle) in layout.angles().filter(|corner| corner.2 < ACUTE) {
+            let [first, second] = [a, b].map(|piece| layout.pieces[piece as usize].curve.length());
             shells[node as usize].get_or_insert(first.min(second));
             if angle < SHARP {
                 wedges[a as usize].push((b, node));
                 wedges[b as usize].push((a, node));
             }
         }
-        Self { arrangement, max_length: size.map_or(f64::INFINITY, |size| MAX_LENGTH * size), wedges, shells }
+        Self { layout, max_length: size.map_or(f64::INFINITY, |size| MAX_LENGTH * size), wedges, shells }
     }
 
     /// For a node with an acute angle: the edges from it are split at this distance times a power of two.
@@ -79,35 +79,35 @@ impl<'a> Quality<'a> {
         patch.iter().all(|triangle| self.overbent(triangle, triangle.corners.map(&at)).is_none()).then_some(worst)
     }
 
-    /// An arc side that bulges too much for the angles at its ends.
+    /// A curved side that bulges too much for the angles at its ends.
     pub fn overbent(&self, triangle: &Triangle, corners: [Point; 3]) -> Option<usize> {
         if triangle.pieces == [NONE; 3] {
             return None;
         }
-        // The angle between chord and arc, positive if the arc leaves the triangle.
-        let bulges = [0, 1, 2].map(|k| {
-            let center = self.arrangement.pieces.get(triangle.pieces[k] as usize).and_then(|piece| piece.curve.center);
-            center.map_or(0.0, |center| 0.5 * turn(sub(corners[k], center), sub(corners[(k + 1) % 3], center)))
+        // For each side, the angles between chord and curve at its ends, positive if the curve leaves the triangle.
+        let leans = [0, 1, 2].map(|k| match self.layout.pieces.get(triangle.pieces[k] as usize) {
+            Some(piece) if !piece.curve.bend.is_straight() => {
+                let [from, to] = [k, (k + 1) % 3].map(|corner| piece.along(triangle.corners[corner], corners[corner]));
+                piece.curve.bend.part(from, to).leans()
+            }
+            _ => [0.0; 2],
         });
-        let needs = bulges.map(|bulge| (OUTWARD_MARGIN * bulge).max(-INWARD_MARGIN * bulge));
+        let needs = leans.map(|ends| ends.map(|lean| (OUTWARD_MARGIN * lean).max(-INWARD_MARGIN * lean)));
         (0..3).find_map(|k| {
             let (next, last) = ((k + 1) % 3, (k + 2) % 3);
-            if 2.0 * bulges[k].abs() > MAX_SWEEP * (1.0 + 1e-7) {
+            if (leans[k][0] + leans[k][1]).abs() > MAX_SWEEP * (1.0 + 1e-7) {
                 return Some(k);
             }
             let angle = || turn(sub(corners[next], corners[k]), sub(corners[last], corners[k]));
-            let need = needs[k] + needs[last];
-            (need > 0.0 && !(need..=PI - need).contains(&angle())).then_some(if needs[last] > 1.001 * needs[k] {
-                last
-            } else {
-                k
-            })
+            let need = needs[k][0] + needs[last][1];
+            let worse = if needs[last][1] > 1.001 * needs[k][0] { last } else { k };
+            (need > 0.0 && !(need..=PI - need).contains(&angle())).then_some(worse)
         })
     }
 
     fn pieces_at<'b>(&'b self, mesh: &'b Mesh, vertex: u32) -> &'b [u32] {
         match &mesh.vertices[vertex as usize].home {
-            Home::Node => &self.arrangement.incident[vertex as usize],
+            Home::Node => &self.layout.incident[vertex as usize],
             Home::Piece(piece) => std::slice::from_ref(piece),
             Home::Free | Home::Lattice => &[],
         }

@@ -1,9 +1,10 @@
-//! Delaunay refinement, after Ruppert, with the off-centres of Üngör and with vertices on the true arcs.
+//! Delaunay refinement, after Ruppert, with the off-centres of Üngör and with vertices on the true curves.
 
-use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex, in_circle};
-use crate::plane::{cross, distance, dot, left, middle, orient, step, sub};
+use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex, in_circle, orient};
 use crate::quality::{MIN_SINE, Quality, Shape};
+use crate::strips::Families;
 use crate::{Error, Point};
+use pufem_curve::plane::{cross, distance, dot, left, middle, step, sub};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -20,19 +21,40 @@ enum Remedy {
     Split(usize),
 }
 
-/// Adds vertices until every triangle is good, or as good as a sharp corner allows.
-pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Result<(), Error> {
-    let scale = &quality.arrangement.scale;
+/// Adds vertices until every triangle is good, or as good as a sharp corner or the end of a strip allows.
+pub fn refine(mesh: &mut Mesh, quality: &Quality, families: &mut Families, limit: usize) -> Result<(), Error> {
+    // A split on one side of a strip calls for one on its other side, which only a new sweep finds.
+    loop {
+        let before = mesh.vertices.len();
+        sweep(mesh, quality, families, limit)?;
+        if mesh.vertices.len() == before || quality.layout.cells.is_empty() {
+            break;
+        }
+    }
+    let is_unsound = |triangle: &Triangle| {
+        let corners = mesh.positions(triangle);
+        let is_hemmed_in = || !quality.layout.cells.is_empty() && quality.overbent(triangle, corners).is_none();
+        remedy(mesh, quality, families, triangle).is_some() && !is_hemmed_in()
+    };
+    match mesh.live().map(|t| mesh.triangle(t)).find(is_unsound) {
+        Some(triangle) => Err(quality.layout.scale.too_close(mesh.at(triangle.corners[0]))),
+        None => Ok(()),
+    }
+}
+
+/// Mends every bad triangle that can be mended, and those that this makes.
+fn sweep(mesh: &mut Mesh, quality: &Quality, families: &mut Families, limit: usize) -> Result<(), Error> {
+    let scale = &quality.layout.scale;
     let mut queue = BinaryHeap::new();
     let mut fresh: Vec<u32> = mesh.live().collect();
     let mut place = mesh.at(0);
     loop {
-        if mesh.count() > max_triangles {
-            return Err(scale.too_many(place, max_triangles));
+        if mesh.count() > limit {
+            return Err(quality.layout.arrangement.too_many(place, limit));
         }
         for t in fresh.drain(..) {
             let triangle = mesh.triangle(t);
-            if triangle.region != NONE && remedy(mesh, quality, &triangle).is_some() {
+            if triangle.region != NONE && remedy(mesh, quality, families, &triangle).is_some() {
                 // Small triangles go first, in classes so coarse that round-off does not change the order.
                 let shape = Shape::new(mesh.positions(&triangle));
                 let class = (4.0 * (shape.lengths[shape.shortest] / scale.size).ln() + 0.123).floor() as i32;
@@ -41,7 +63,7 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
                 queue.push(Reverse((class, scrambled, triangle.corners, t)));
             }
         }
-        let Some(Reverse((class, _, corners, t))) = queue.pop() else { break };
+        let Some(Reverse((class, _, corners, t))) = queue.pop() else { return Ok(()) };
         let triangle = mesh.triangle(t);
         if triangle.region == NONE || triangle.corners != corners {
             continue;
@@ -50,9 +72,12 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
         if f64::from(class) < 4.0 * (0.02 * scale.tolerance / scale.size).ln() {
             return Err(scale.too_close(place));
         }
-        let made = match remedy(mesh, quality, &triangle) {
-            Some(Remedy::Insert(point)) => insert(mesh, quality, t, point),
-            Some(Remedy::Split(k)) => split(mesh, quality, (t, k)),
+        let made = match remedy(mesh, quality, families, &triangle) {
+            Some(Remedy::Insert(point)) => insert(mesh, quality, families, t, point).or_else(|| {
+                let side = quality.overbent(&triangle, mesh.positions(&triangle))?;
+                split(mesh, quality, families, (t, side))
+            }),
+            Some(Remedy::Split(k)) => split(mesh, quality, families, (t, k)),
             None => None,
         };
         if let Some(made) = made {
@@ -63,13 +88,22 @@ pub fn refine(mesh: &mut Mesh, quality: &Quality, max_triangles: usize) -> Resul
             fresh.dedup();
         }
     }
-    match mesh.live().map(|t| mesh.triangle(t)).find(|triangle| remedy(mesh, quality, triangle).is_some()) {
-        Some(triangle) => Err(scale.too_close(mesh.at(triangle.corners[0]))),
-        None => Ok(()),
-    }
 }
 
-fn remedy(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> Option<Remedy> {
+/// The parameters of the ends of a marked side on its piece.
+fn range(mesh: &Mesh, quality: &Quality, triangle: &Triangle, k: usize) -> [f64; 2] {
+    let piece = &quality.layout.pieces[triangle.pieces[k] as usize];
+    triangle.side(k).map(|vertex| piece.along(vertex, mesh.at(vertex)))
+}
+
+fn remedy(mesh: &Mesh, quality: &Quality, families: &Families, triangle: &Triangle) -> Option<Remedy> {
+    let lacks_rung = |&k: &usize| {
+        let piece = triangle.pieces[k];
+        families.of(piece).is_some() && families.within(piece, range(mesh, quality, triangle, k)).is_some()
+    };
+    if let Some(k) = (0..3).find(lacks_rung) {
+        return Some(Remedy::Split(k));
+    }
     let corners = mesh.positions(triangle);
     let shape = Shape::new(corners);
     let skinny = shape.sine < MIN_SINE && !quality.fills_wedge(mesh, triangle, &shape);
@@ -83,10 +117,10 @@ fn remedy(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> Option<Remedy>
 }
 
 /// Inserts a point, or splits the marked side that hides it from triangle `t` or that it encroaches on.
-fn insert(mesh: &mut Mesh, quality: &Quality, t: u32, point: Point) -> Option<Vec<u32>> {
+fn insert(mesh: &mut Mesh, quality: &Quality, families: &mut Families, t: u32, point: Point) -> Option<Vec<u32>> {
     let (cavity, rim) = match walk(mesh, t, point)? {
         Ok(holder) => cavity(mesh, vec![holder], None, point),
-        Err(side) => return split(mesh, quality, side),
+        Err(side) => return split(mesh, quality, families, side),
     };
     let encroached = rim.iter().find(|&&(t, k)| {
         let triangle = mesh.triangle(t);
@@ -95,7 +129,7 @@ fn insert(mesh: &mut Mesh, quality: &Quality, t: u32, point: Point) -> Option<Ve
             && dot(sub(a, point), sub(b, point)) < ENCROACHING * distance(a, point) * distance(b, point)
     });
     match encroached {
-        Some(&side) => split(mesh, quality, side),
+        Some(&side) => split(mesh, quality, families, side),
         None => fill(mesh, &cavity, &fan(mesh, &rim), Vertex { at: point, home: Home::Free }),
     }
 }
@@ -170,11 +204,16 @@ fn fill(mesh: &mut Mesh, cavity: &[u32], fan: &[Triangle], vertex: Vertex) -> Op
     Some(mesh.replace(cavity, fan))
 }
 
-/// Splits a marked side on its true curve.
-fn split(mesh: &mut Mesh, quality: &Quality, (t, k): Side) -> Option<Vec<u32>> {
+/// Splits a marked side on its true curve, unless it is a rung.
+fn split(mesh: &mut Mesh, quality: &Quality, families: &mut Families, (t, k): Side) -> Option<Vec<u32>> {
     let triangle = mesh.triangle(t).rotated(k);
     let (ends, piece) = (triangle.side(0), triangle.pieces[0]);
-    let at = split_point(mesh, quality, &triangle);
+    if quality.layout.pieces[piece as usize].is_rung() {
+        return None;
+    }
+    let known = families.within(piece, range(mesh, quality, &triangle, 0));
+    let along = known.unwrap_or_else(|| split_point(mesh, quality, &triangle));
+    let at = quality.layout.pieces[piece as usize].curve.at(along);
     let mut beside = vec![(t, k)];
     if let Some(other) = mesh.triangles.get(triangle.neighbours[0] as usize) {
         beside.push((triangle.neighbours[0], other.corner(ends[1])));
@@ -199,6 +238,9 @@ fn split(mesh: &mut Mesh, quality: &Quality, (t, k): Side) -> Option<Vec<u32>> {
         }
     }
     let mut made = fill(mesh, &cavity, &fan, Vertex { at, home: Home::Piece(piece) })?;
+    if known.is_none() {
+        families.split(piece, along);
+    }
     if let Some((t, k)) = concave {
         mesh.triangles[t as usize].pieces[k] = NONE;
         made.push(t);
@@ -208,26 +250,24 @@ fn split(mesh: &mut Mesh, quality: &Quality, (t, k): Side) -> Option<Vec<u32>> {
 
 /// Where to split side 0. Lines that meet at an acute angle get vertices at equal distances from their common node,
 /// or they would split each other for ever.
-fn split_point(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> Point {
-    let arrangement = quality.arrangement;
-    let piece = &arrangement.pieces[triangle.pieces[0] as usize];
+fn split_point(mesh: &Mesh, quality: &Quality, triangle: &Triangle) -> f64 {
+    let piece = &quality.layout.pieces[triangle.pieces[0] as usize];
     let curve = &piece.curve;
     let [a, b, c] = mesh.positions(triangle);
-    let (s, t) = (curve.parameter(a), curve.parameter(b));
+    let [s, t] = range(mesh, quality, triangle, 0);
     let from_node = |node: u32, radius: f64| match node == piece.nodes[0] {
-        true => piece.range[0] + curve.span(radius),
-        false => piece.range[1] - curve.span(radius),
+        true => curve.span(radius),
+        false => 1.0 - curve.reversed().span(radius),
     };
     for apex in quality.apexes(mesh, triangle.pieces[0], triangle.corners[2]) {
         let mirror = from_node(apex, distance(mesh.at(apex), c));
         let point = curve.at(mirror);
         if (mirror - s) * (mirror - t) < 0.0 && distance(point, a).min(distance(point, b)) > 0.45 * distance(point, c) {
-            return point;
+            return mirror;
         }
     }
     if let Some((node, shell)) = triangle.side(0).into_iter().find_map(|end| Some((end, quality.shell(end)?))) {
-        let radius = shell * ((0.5 * distance(a, b) / shell).log2() + 0.41).floor().exp2();
-        return curve.at(from_node(node, radius));
+        return from_node(node, shell * ((0.5 * distance(a, b) / shell).log2() + 0.41).floor().exp2());
     }
-    curve.at(0.5 * (s + t))
+    0.5 * (s + t)
 }

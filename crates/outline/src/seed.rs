@@ -1,11 +1,11 @@
 //! The first triangulation: the chords, and an equilateral lattice between them if a size is asked for.
 
-use crate::arrangement::Arrangement;
 use crate::chords::{Chord, chords};
-use crate::curve::Curve;
 use crate::mesh::{Home, Mesh, NONE, Triangle, Vertex};
-use crate::plane::{Bounds, cross, distance, dot, left, step, sub, unit};
+use crate::strips::{Families, Layout};
 use crate::{Error, Point};
+use pufem_curve::Curve;
+use pufem_curve::plane::{Bounds, cross, distance, dot, left, step, sub, unit};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use std::collections::HashSet;
@@ -15,14 +15,16 @@ const ROW: f64 = 0.866_025_403_784_438_6;
 /// How far the lattice keeps from chords and nodes, in sizes.
 const CLEARANCE: f64 = 0.56;
 
-pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: usize) -> Result<Mesh, Error> {
-    size.map_or(Ok(()), |size| check_size(arrangement, size, max_triangles))?;
-    let (mut vertices, chords) = chords(arrangement, size, max_triangles)?;
-    if let Some(size) = size.filter(|&size| size < arrangement.scale.size) {
-        let lattice = lattice(arrangement, &vertices, &chords, size);
+pub fn triangulate(layout: &Layout, families: &mut Families, size: Option<f64>, limit: usize) -> Result<Mesh, Error> {
+    let (mut vertices, chords) = chords(layout, families, size, limit)?;
+    if chords.is_empty() {
+        return Ok(Mesh::new(vertices, Vec::new()));
+    }
+    if let Some(size) = size.filter(|&size| size < layout.scale.size) {
+        let lattice = lattice(layout, &vertices, &chords, size);
         vertices.extend(lattice.into_iter().map(|at| Vertex { at, home: Home::Lattice }));
     }
-    let too_close = |vertex: usize| arrangement.scale.too_close(vertices[vertex].at);
+    let too_close = |vertex: usize| layout.scale.too_close(vertices[vertex].at);
     let positions = vertices.iter().map(|v| spade::mitigate_underflow(Point2::new(v.at[0], v.at[1]))).collect();
     let constraints = chords.iter().map(|chord| chord.ends.map(|end| end as usize)).collect();
     let mut conflict = None;
@@ -49,7 +51,7 @@ pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: 
     for chord in &chords {
         let [from, to] = chord.ends.map(|end| FixedVertexHandle::from_index(end as usize));
         let edge = delaunay.get_edge_from_neighbors(from, to).ok_or_else(|| too_close(from.index()))?;
-        for (edge, region) in [edge, edge.rev()].into_iter().zip(arrangement.pieces[chord.piece as usize].sides) {
+        for (edge, region) in [edge, edge.rev()].into_iter().zip(layout.pieces[chord.piece as usize].sides) {
             let face = number(edge.face().index());
             if let Some(triangle) = triangles.get_mut(face as usize) {
                 triangle.pieces[triangle.corner(edge.from().index() as u32)] = chord.piece;
@@ -79,27 +81,13 @@ pub fn triangulate(arrangement: &Arrangement, size: Option<f64>, max_triangles: 
     Ok(Mesh::new(vertices, triangles))
 }
 
-/// Refuses a size that is meaningless or needs too many triangles.
-fn check_size(arrangement: &Arrangement, size: f64, max_triangles: usize) -> Result<(), Error> {
-    let fault = |message| Err(Error::new("discretization.size", message));
-    if size.is_nan() || size <= 0.0 {
-        return fault(format!("is {size}; give a positive length"));
-    }
-    let length: f64 = arrangement.pieces.iter().map(|piece| piece.length()).sum();
-    let count = (arrangement.area / (0.25 * 3f64.sqrt() * size * size)).max(length / size / 1.3);
-    if count > max_triangles as f64 {
-        return fault(format!("{size:e} needs about {count:.1e} triangles, more than {max_triangles}; make it larger"));
-    }
-    Ok(())
-}
-
 /// The points of a lattice along the first edge that are in the body and clear of all chords and nodes.
-fn lattice(arrangement: &Arrangement, vertices: &[Vertex], chords: &[Chord], size: f64) -> Vec<Point> {
-    let first = arrangement.pieces[0].curve;
+fn lattice(layout: &Layout, vertices: &[Vertex], chords: &[Chord], size: f64) -> Vec<Point> {
+    let first = &layout.pieces[chords[0].piece as usize].curve;
     let (pole, axis) = (first.start, unit(sub(first.end, first.start)));
     // The spacing of the first edge, so that the lattice fits the vertices there.
     let spacing = distance(pole, vertices[chords[0].ends[1] as usize].at);
-    let size = if first.center.is_none() && (spacing / size - 1.0).abs() < 0.07 { spacing } else { size };
+    let size = if first.bend.is_straight() && (spacing / size - 1.0).abs() < 0.07 { spacing } else { size };
     let local = |vertex: u32| {
         let offset = sub(vertices[vertex as usize].at, pole);
         [dot(axis, offset) / size, cross(axis, offset) / size]
@@ -111,11 +99,11 @@ fn lattice(arrangement: &Arrangement, vertices: &[Vertex], chords: &[Chord], siz
 
     let mut blocked = HashSet::new();
     let mut crossings: Vec<(i64, f64)> = Vec::new();
-    let is_boundary = |chord: &Chord| arrangement.pieces[chord.piece as usize].sides.contains(&None);
-    let nodes = (0..arrangement.nodes.len() as u32).map(|node| ([node; 2], false));
+    let is_boundary = |chord: &Chord| layout.pieces[chord.piece as usize].sides.contains(&None);
+    let nodes = (0..layout.nodes.len() as u32).map(|node| ([node; 2], false));
     for (ends, is_boundary) in chords.iter().map(|chord| (chord.ends, is_boundary(chord))).chain(nodes) {
         let [a, b] = ends.map(local);
-        let gap = |point| if a == b { distance(a, point) } else { Curve::new(a, b, None).distance(point) };
+        let gap = |point| if a == b { distance(a, point) } else { Curve::segment(a, b).distance(point) };
         let Bounds { low, high } = Bounds::around([a, b], CLEARANCE);
         for row in (low[1] / ROW).ceil() as i64..=(high[1] / ROW).floor() as i64 {
             let near = columns(row, low[0], high[0]).filter(|&column| gap(site(row, column)) < CLEARANCE);

@@ -11,6 +11,7 @@ const STRAYED: f64 = 0.35;
 
 /// Everything that ends a corner's expansion: other corners, other boundaries and other materials.
 pub struct Obstacles<'a> {
+    model: &'a Model,
     mesh: &'a Mesh,
     apexes: Vec<Point>,
     /// The boundary sides that start at a corner.
@@ -20,15 +21,16 @@ pub struct Obstacles<'a> {
     size: f64,
     /// Things this near are at the apex itself.
     coincident: f64,
-    /// What [`STRAYED`] is for a crack, whose slight kinks add up.
+    /// What [`STRAYED`] is for a crack of straight segments, whose slight kinks add up.
     crack_strayed: f64,
 }
 
 impl<'a> Obstacles<'a> {
     /// Those of a mesh with these corners.
-    pub fn new(model: &Model, mesh: &'a Mesh, detected: &[Detected]) -> Self {
+    pub fn new(model: &'a Model, mesh: &'a Mesh, detected: &[Detected]) -> Self {
         let corners = || detected.iter().map(|detected| &detected.corner);
         Self {
+            model,
             mesh,
             apexes: corners().map(|corner| corner.at).chain(model.points.iter().map(|point| point.at)).collect(),
             firsts: corners().map(|corner| corner.fan[0]).collect(),
@@ -51,7 +53,8 @@ impl<'a> Obstacles<'a> {
                 own.insert(side);
                 let far = mesh.segment(side)[usize::from(forward)] - at;
                 let next = if forward { mesh.boundary_after(side) } else { mesh.boundary_before(side) };
-                let limit = if mesh.is_crack_face(side) { self.crack_strayed } else { STRAYED };
+                let is_polyline = self.model.crack_along(mesh, side).is_some_and(|curve| curve.bend.is_straight());
+                let limit = if is_polyline { self.crack_strayed } else { STRAYED };
                 let strays = ray.perp(&far).abs() > limit * ray.dot(&far) + self.coincident;
                 if strays || own.contains(&next) || self.firsts.contains(if forward { &next } else { &side }) {
                     distances.push(far.norm());

@@ -3,7 +3,7 @@
 use pufem_enrich::Corner;
 use pufem_error::Result;
 use pufem_mesh::{Mark, Mesh, Point, SNAP, Side};
-use pufem_model::{Condition, Law, Model};
+use pufem_model::{Condition, Crack, Law, Model};
 use pufem_wedge::{Face, Sector, Wedge};
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
@@ -19,6 +19,8 @@ pub struct Detected {
 
 /// A turn below this is no corner.
 const STRAIGHT: f64 = 1e-6;
+/// A curved cell with a corner sharper than this fills a cusp. No wedge is like it, so its apex is left to refinement.
+const CUSP: f64 = 1e-3;
 
 /// The largest turn of a crack, in radians, that is no corner. Leaving it unenriched changes K by a small multiple of
 /// its square, which is kept below the accuracy that the problem asks for.
@@ -28,10 +30,9 @@ pub(super) fn slight_kink(model: &Model) -> f64 {
 
 /// What the slight kinks may add to the relative error of K. In a tip's cell no estimate can see it.
 pub fn slight_kink_error(model: &Model) -> f64 {
-    let turns = model.cracks.iter().flat_map(|crack| crack.path.windows(3)).map(|three| {
-        let [a, b, c] = [three[0], three[1], three[2]];
-        (b - a).angle(&(c - b))
-    });
+    let kinks =
+        |crack: &Crack| crack.curves().zip(crack.curves().skip(1)).map(|(a, b)| a.kink(&b).abs()).collect::<Vec<_>>();
+    let turns = model.cracks.iter().flat_map(kinks);
     0.1 * turns.filter(|&turn| turn <= slight_kink(model)).fold(0.0, f64::max).powi(2)
 }
 
@@ -39,11 +40,10 @@ pub fn slight_kink_error(model: &Model) -> f64 {
 fn tangent(model: &Model, mesh: &Mesh, side: Side, t: f64) -> Point {
     let tangent = mesh.geometry(side.cell()).on_side(side.index(), t).1;
     let [start, end] = mesh.segment(side);
-    match mesh.mark(side) {
+    match model.crack_along(mesh, side) {
         // A subcell's side can be too short to have a direction of its own.
-        Some(Mark::Crack { crack, segment }) => {
-            let [from, to] = model.crack_segment(crack, segment);
-            let along = (to - from).normalize();
+        Some(curve) => {
+            let along = Point::from(curve.velocity(curve.foot(start.lerp(&end, t).into()))).normalize();
             along * along.dot(&tangent).signum()
         }
         // The tangent vanishes at the corner of a quarter-point cell.
@@ -146,6 +146,11 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Result<Option<Detected>
         }
         ends.push(end);
         rays.push(mesh.previous(side));
+    }
+    let is_cusp =
+        |angle: f64| angle < STRAIGHT || angle < CUSP && fan.iter().any(|side| mesh.geometry(side.cell()).is_curved());
+    if std::iter::once(&0.0).chain(&ends).zip(&ends).any(|(from, to)| is_cusp(to - from)) {
+        return Ok(None);
     }
     let straight = match [first, last].map(|side| mesh.mark(side)) {
         [Some(Mark::Crack { crack, .. }), Some(Mark::Crack { crack: other, .. })] if crack == other => {

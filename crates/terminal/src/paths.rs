@@ -31,10 +31,10 @@ impl Paths {
         self.taken.insert(identity(path), "an input file".into());
     }
 
-    /// Protects a mesh file, and those that it includes.
+    /// Protects a drawing or a mesh file, and those that it includes.
     pub fn mesh(&mut self, path: &Path) {
         self.input(path);
-        self.mesh = Some(path.into());
+        self.mesh = (!pufem_input::is_drawing_file(path)).then(|| path.into());
     }
 
     /// Checks the file of a flag, if one was given.
@@ -51,6 +51,9 @@ impl Paths {
         }
         if path.is_file() && pufem_input::is_mesh_file(path) {
             return Err(refusal(flag, format_args!("{} is a mesh file; choose another name", path.display())));
+        }
+        if path.is_file() && pufem_input::is_drawing_file(path) {
+            return Err(refusal(flag, format_args!("{} is a drawing; choose another name", path.display())));
         }
         self.taken.insert(file, format!("also the file of {flag}"));
         pufem_output::check_writable(path).map_err(|error| refusal(flag, error))

@@ -2,11 +2,11 @@
 
 use pufem::{Error, Problem, Result};
 use pufem_terminal::{Paths, flags};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Overrides {
-    /// The problem file; `pufem example` prints some
+    /// The problem file, or - for standard input; `pufem example` prints some
     pub file: PathBuf,
     /// Replace a parameter by a number or formula; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -40,6 +40,10 @@ impl Overrides {
             let cure = r#"name it in a problem file, as "geometry": {"mesh": "FILE"}; `pufem mesh` lists its groups"#;
             return Err(self.blame(Error::Input(format!("a mesh alone has no materials or loads; {cure}"))));
         }
+        if pufem_input::is_drawing_file(&self.file) {
+            let cure = r#"name it in a problem file, as "geometry": {"dxf": "FILE"}; `pufem mesh` lists its layers"#;
+            return Err(self.blame(Error::Input(format!("a drawing alone has no materials or loads; {cure}"))));
+        }
         let formulas: Vec<(&str, &str)> = self.set.iter().map(|(name, value)| (&name[..], &value[..])).collect();
         let mut problem = Problem::read_with_formulas(&self.file, &formulas)?;
         self.order.into_iter().try_for_each(|order| problem.set_order(order))?;
@@ -57,7 +61,9 @@ impl Overrides {
     /// The checker of output paths, which knows the problem's input files.
     pub fn paths(&self, problem: &Problem) -> Paths {
         let mut paths = Paths::default();
-        paths.input(&self.file);
+        if self.file != Path::new("-") {
+            paths.input(&self.file);
+        }
         if let Some(mesh) = problem.geometry_file() {
             paths.mesh(mesh);
         }

@@ -37,6 +37,11 @@ pub fn run(Arguments { input, vtk, plot, csv, matrix, json }: &Arguments) -> Res
     paths.plot(plot.as_deref())?;
     paths.output("--csv", csv.as_deref())?;
     paths.output("--matrix", matrix.as_deref())?;
+    // A file that goes to standard output has it to itself.
+    let is_piped = [plot, matrix].into_iter().flatten().any(|path| path == Path::new("-"));
+    if is_piped && *json {
+        return Err(pufem::Error::Input("--json and the file - both need standard output; name a file".into()));
+    }
 
     let progress = Progress::spinner("meshing");
     let monitor = Monitor::default().on_progress(|solve| progress.solving(solve));
@@ -44,7 +49,14 @@ pub fn run(Arguments { input, vtk, plot, csv, matrix, json }: &Arguments) -> Res
     let report = solution.report();
     // The numbers go first, so that a full disk does not lose them.
     progress.aside(|| {
-        let printed = if *json { print::json(report) } else { print::out(&solution) };
+        let printed = match (*json, is_piped) {
+            (true, _) => print::json(report),
+            (false, false) => print::out(&solution),
+            (false, true) => {
+                print::note(&solution);
+                Ok(())
+            }
+        };
         report.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
         printed
     })?;

@@ -11,7 +11,7 @@ pub(crate) use parser::is_built_in;
 pub(crate) use token::variables;
 
 use crate::error::{Error, Result, quote};
-use crate::limits::FORMULA_OPERATIONS;
+use crate::limits::{FORMULA_OPERATIONS, FORMULA_SPANS};
 use program::Program;
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -106,6 +106,10 @@ pub(crate) struct Scope {
     operations: Cell<usize>,
 }
 
+fn operations(formulas: &[Formula]) -> usize {
+    formulas.iter().map(|formula| 1 + formula.0.program.len()).sum()
+}
+
 impl Scope {
     pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         Self { declared: names.map(String::from).collect(), ..Self::default() }
@@ -125,6 +129,32 @@ impl Scope {
             )));
         }
         Ok(Formula(Arc::new(Compiled { program, text: text.into(), key: key.into() })))
+    }
+
+    /// Compiles a formula of `t` and constant parameters. It takes `t` as its x.
+    pub fn compile_in_t(&self, text: &str, key: &str) -> Result<Formula> {
+        let mut scope = Self::new(self.declared.iter().take(1000).map(String::as_str).chain(["t"]));
+        scope.define("t", scope.compile("x", key)?);
+        for name in variables(text).into_iter().filter(|&name| name != "t") {
+            let Ok(formula) = self.compile(name, key) else { continue };
+            if formula.constant().is_none() {
+                return Err(Error::new(format!(
+                    "{} is a position; a curve depends on t and constant parameters",
+                    quote(name)
+                )));
+            }
+            scope.define(name, formula);
+        }
+        scope.compile(text, key)
+    }
+
+    /// How many spans may still be fitted to a curve of these formulas. Each counts as one copy of them.
+    pub fn spans_allowed(&self, formulas: &[Formula; 2]) -> usize {
+        (FORMULA_OPERATIONS.saturating_sub(self.operations.get()) / operations(formulas)).min(FORMULA_SPANS)
+    }
+
+    pub fn spend_on_spans(&self, formulas: &[Formula; 2], spans: usize) -> Result<()> {
+        self.spend(spans * operations(formulas))
     }
 
     /// Counts work against one budget, so that parameters built from parameters cannot blow up.

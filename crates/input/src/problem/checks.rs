@@ -13,26 +13,33 @@ pub fn check(problem: &Problem, root: &Node) -> Result<()> {
 
 /// Checks the names that a drawn body must supply. Those of a mesh file are known only once it is read.
 fn check_places(problem: &Problem, root: &Node) -> Result<()> {
-    let Geometry::Outline { outline, holes } = &problem.geometry else { return Ok(()) };
-    let mut outlines: Vec<_> = holes.iter().chain([outline]).collect();
+    let Geometry::Drawn(shapes) = &problem.geometry else { return Ok(()) };
+    let mut outlines: Vec<_> = shapes.outline.iter().chain(&shapes.add).chain(&shapes.holes).collect();
     for (region, node) in problem.regions.iter().zip(root.near("regions").items()) {
-        let Extent::Outline(outline) = &region.extent else {
-            return Err(node.near("on").error("only a mesh file has cell groups; give the region an \"outline\""));
-        };
-        outlines.push(outline);
+        match &region.extent {
+            Extent::Outline(outline) => outlines.push(outline),
+            Extent::Layer(_) => {}
+            Extent::Groups(_) => {
+                let cure = "give the region an \"outline\", or the \"layer\" of a drawing";
+                return Err(node.near("on").error(format!("only a mesh file has cell groups; {cure}")));
+            }
+        }
     }
-    let names: BTreeSet<_> = outlines.into_iter().flatten().filter_map(|edge| edge.name.as_deref()).collect();
+    let layers = shapes.dxf.iter().flat_map(|dxf| &dxf.sheet.layers).map(|layer| layer.name.as_str());
+    let names: BTreeSet<_> =
+        outlines.into_iter().flatten().filter_map(|edge| edge.name.as_deref()).chain(layers).collect();
     for (entry, node) in problem.boundary.iter().zip(root.near("boundary").items()) {
         for place in &entry.on {
             if let Place::Name(name) = place
                 && !names.contains(name.as_str())
             {
                 let choices: Vec<_> = names.into_iter().chain(["all"]).collect();
-                return Err(node.near("on").error(format!(
-                    "no edge is named {}; {} (name an edge at its first vertex: {{\"at\": [x, y], \"name\": ...}})",
-                    quote(name),
-                    suggest(name, &choices)
-                )));
+                let how = match shapes.dxf {
+                    Some(_) => "an edge of a drawing is named after its layer",
+                    None => "name an edge at its first vertex: {\"at\": [x, y], \"name\": ...}",
+                };
+                let message = format!("no edge is named {}; {} ({how})", quote(name), suggest(name, &choices));
+                return Err(node.near("on").error(message));
             }
         }
     }
@@ -46,6 +53,20 @@ fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
     }
     if problem.growth.is_some() && problem.cracks.is_empty() {
         return Err(root.near("growth").error("there is nothing to grow; add \"cracks\""));
+    }
+    if let Some(k) = problem.cracks.iter().position(|crack| !crack.curved.is_empty()) {
+        let settings = &problem.discretization;
+        let crack = root.near("cracks").items().nth(k).unwrap_or_else(|| root.near("cracks"));
+        if settings.method != Method::Fem
+            || settings.divisions.is_some()
+            || matches!(problem.geometry, Geometry::Mesh(_))
+        {
+            let cure = "draw the body and leave its mesh to the program, or give the crack as a polyline";
+            return Err(crack.error(format!("a curved crack needs a mesh that follows it; {cure}")));
+        }
+        if problem.growth.is_some() {
+            return Err(crack.error("a crack that grows must be a polyline; give points along its curves"));
+        }
     }
     Ok(())
 }

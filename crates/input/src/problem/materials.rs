@@ -62,11 +62,13 @@ fn conductivity() -> Kind<[Formula; 3]> {
 pub fn region() -> Kind<Region> {
     record!({
         outline: outline().optional(), "The region is the part of the body inside this outline.";
+        layer: name().optional(), "The region is inside the loops on this layer of the drawing.";
         on: Kind::one_or_more(name).optional(), "The region is these cell groups of the mesh file.";
         material: material(), "What the region is made of.";
-    } |node| match (outline, on) {
-        (Some(outline), None) => Ok(Region { extent: Extent::Outline(outline), material }),
-        (None, Some(groups)) => Ok(Region { extent: Extent::Groups(groups), material }),
-        _ => Err(node.error("give exactly one of \"outline\" and \"on\"")),
+    } |node| match (outline, layer, on) {
+        (Some(outline), None, None) => Ok(Region { extent: Extent::Outline(outline), material }),
+        (None, Some(layer), None) => Ok(Region { extent: Extent::Layer(layer), material }),
+        (None, None, Some(groups)) => Ok(Region { extent: Extent::Groups(groups), material }),
+        _ => Err(node.error("give exactly one of \"outline\", \"layer\" and \"on\"")),
     })
 }

@@ -1,6 +1,8 @@
 //! The problem file.
 
 mod checks;
+mod drawing;
+mod edges;
 mod growth;
 mod json;
 mod kind;
@@ -11,6 +13,8 @@ mod parameters;
 mod places;
 mod settings;
 mod shapes;
+
+pub use drawing::{parse_drawing, read_drawing};
 
 use crate::error::Result;
 use crate::formula::Scope;
@@ -45,6 +49,7 @@ pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) 
     };
     let root = Node { context: &context, ..root };
     let mut problem = problem().read(&root)?;
+    drawing::load(&mut problem, &root, folder)?;
     checks::check(&problem, &root)?;
     if let Geometry::Mesh(path) = &mut problem.geometry {
         *path = folder.join(&path);
@@ -82,7 +87,7 @@ fn problem() -> Kind<Problem> {
         parameters: parameters.with("additionalProperties", field().schema).optional(),
             "Named numbers and formulas, in any order. --set NAME=VALUE overrides them.";
         physics: physics(), "The equation. Elasticity is per unit thickness.";
-        geometry: shapes::geometry(), "The body: an outline with holes, or a mesh file.";
+        geometry: shapes::geometry(), "The body: outlines with holes, a drawing, or a mesh file.";
         material: materials::material().optional(), "The material outside all regions.";
         regions: materials::region().list().or_default(), "Parts of another material. The later one holds.";
         source: per_component(), "Heat source, or body force [fx, fy], per area.";

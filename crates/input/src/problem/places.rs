@@ -1,14 +1,15 @@
 //! Where conditions act, and where cracks run.
 
+use super::edges;
 use super::kind::{Kind, field, name, record};
 use super::loads::only_if_elastic;
-use super::shapes::{coincide, path, point};
+use super::shapes::{coincide, point};
 use crate::{Crack, Place};
 
 pub fn place() -> Kind<Place> {
     let named = name().map(|name| if name == "all" { Place::All } else { Place::Name(name) });
     let located = record!({
-        segment: point().pair("[[x, y], [x, y]]").optional(), "The part of the boundary that lies on this segment.";
+        segment: point().pair("[[x, y], [x, y]]").optional(), "The boundary that lies on this segment, or else a line inside the body.";
         point: point().optional(), "One point.";
     } |node| match (segment, point) {
         (Some([a, b]), None) if coincide(a, b) => {
@@ -22,8 +23,17 @@ pub fn place() -> Kind<Place> {
 }
 
 pub fn crack() -> Kind<Crack> {
-    record!(Crack {
-        path: path(), "A polyline. An end inside the body is a tip.";
+    let path = edges::vertex().list().with("minItems", 2).then(edges::chain);
+    record!({
+        path: path.optional(), "Its vertices, as in an outline. An end inside the body is a tip.";
+        layer: name().optional(), "The layer of the drawing whose lines are cracks, instead of a path.";
         pressure: only_if_elastic(true, field(), "remove it"), "Elasticity: the pressure on both faces.";
+    } |node| {
+        if path.is_some() == layer.is_some() {
+            return Err(node.error("give exactly one of \"path\" and \"layer\""));
+        }
+        let mut crack = Crack { path: Vec::new(), curved: Vec::new(), layer, pressure };
+        crack.follow(&path.unwrap_or_default());
+        Ok(crack)
     })
 }

@@ -1,8 +1,9 @@
 //! Damaged input is refused or read into something sound. It never causes a panic.
 
+use crate::drawings::{HALF_DISCS, binary};
 use crate::{PLATE, WALL, abaqus::PAIR, problem, sample};
 use fastrand::Rng;
-use pufem_input::{Formula, parse_mesh};
+use pufem_input::{Formula, parse_drawing, parse_mesh};
 
 const GMSH: [&str; 4] = [
     "meshes/two_materials.msh",
@@ -65,6 +66,19 @@ fn damaged_meshes() {
             let mut nodes = mesh.cells.iter().flat_map(|cell| &cell.nodes).chain(in_groups);
             assert!(nodes.all(|&node| mesh.nodes[node as usize].iter().all(|part| part.is_finite())));
             assert!(mesh.groups.iter().flat_map(|group| &group.cells).all(|&cell| (cell as usize) < mesh.cells.len()));
+            true
+        });
+    }
+}
+
+#[test]
+fn damaged_drawings() {
+    let entities = HALF_DISCS.join(" ");
+    for original in [sample("examples/bracket.dxf"), binary(&[("ENTITIES", &entities)], 2)] {
+        campaign(&original, |bytes| {
+            let Ok(shapes) = parse_drawing(bytes, "damaged") else { return false };
+            let curves = shapes.dxf.iter().flat_map(|dxf| &dxf.sheet.layers).flat_map(|layer| &layer.curves);
+            assert!(curves.flat_map(|curve| [curve.start, curve.end]).flatten().all(f64::is_finite));
             true
         });
     }

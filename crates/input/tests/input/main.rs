@@ -2,10 +2,12 @@
 
 mod abaqus;
 mod damage;
+mod drawings;
 mod formulas;
 mod gmsh;
 mod problems;
 mod schema;
+mod shapes;
 
 use pufem_input::{Error, Group, MeshFile, Problem, parse_problem};
 use std::path::Path;

@@ -1,6 +1,7 @@
 //! The problem file.
 
 use crate::{PLATE, WALL, assert_refused, edit, problem, saved_forms};
+use pufem_curve::Curve;
 use pufem_input::*;
 use std::path::Path;
 
@@ -11,16 +12,21 @@ fn with_overrides(overrides: &[(&str, &str)]) -> Result<Problem, Error> {
 
 fn outline(vertices: &str) -> Result<Outline, Error> {
     let read = problem(&format!(r#"{{"physics": "diffusion", "geometry": {{"outline": {vertices}}}}}"#))?;
-    let Geometry::Outline { outline, .. } = read.geometry else { panic!("not an outline") };
+    let Geometry::Drawn(Shapes { outline: Some(outline), .. }) = read.geometry else { panic!("not an outline") };
     Ok(outline)
 }
 
 #[test]
 fn an_elastic_problem_is_read_in_full() {
     let plate = problem(PLATE).unwrap();
-    let Geometry::Outline { outline, holes } = &plate.geometry else { panic!("not an outline") };
-    assert_eq!((outline[1].center, outline[2].start), (Some([3.0, 1.0]), [4.0, 2.0]));
-    assert_eq!((holes[0].len(), holes[0][1].start, holes[0][3].name.as_deref()), (4, [1.0, 1.25], Some("bore")));
+    let Geometry::Drawn(Shapes { outline: Some(outline), holes, .. }) = &plate.geometry else {
+        panic!("not an outline")
+    };
+    assert_eq!(outline[1].curves, [Curve::about([4.0, 0.0], [4.0, 2.0], [3.0, 1.0])]);
+    assert_eq!(
+        (holes[0].len(), holes[0][1].curves[0].start, holes[0][3].name.as_deref()),
+        (4, [1.0, 1.25], Some("bore"))
+    );
     assert_eq!(plate.boundary[0].on, [Place::Name("Träger".into()), Place::Point([0.0, 2.0])]);
     assert!(matches!(&plate.boundary[0].conditions[0], Condition::Value(v) if v[0].is_some() && v[1].is_none()));
     let Condition::Traction([_, down]) = &plate.boundary[1].conditions[0] else { panic!("not a traction") };
@@ -103,8 +109,8 @@ fn a_path_drops_a_repeated_point_at_the_origin() {
 #[test]
 fn arcs_are_made_exact_or_refused() {
     let sector = |end: &str| outline(&format!(r#"[[0, 0], {{"at": [1, 0], "arc": {{"center": [0, 0]}}}}, {end}]"#));
-    assert_eq!(sector(r#"["cos(1)", "sin(1)"]"#).unwrap()[1].center, Some([0.0, 0.0]));
-    let [x, y] = sector("[0.707, 0.707]").unwrap()[1].center.unwrap();
+    assert!((sector(r#"["cos(1)", "sin(1)"]"#).unwrap()[1].curves[0].length() - 1.0).abs() < 1e-15);
+    let [x, y] = sector("[0.707, 0.707]").unwrap()[1].curves[0].center().unwrap();
     assert!(((1.0 - x).hypot(y) - (0.707 - x).hypot(0.707 - y)).abs() < 1e-15 && x.hypot(y) < 3e-4);
     assert_refused(sector("[0.7, 0.7]"), "geometry.outline[1].arc: the arc from");
     assert_refused(sector("[-1, 0]"), "half circle");

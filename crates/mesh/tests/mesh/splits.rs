@@ -1,16 +1,19 @@
 //! Refinement, quadrangulation and cutting keep a curved mesh whole.
 
-use pufem_mesh::{Border, Locator, Mark, Mesh, Point, Shape, Side, distance_to_segment, mapped_mesh};
+use pufem_curve::Curve;
+use pufem_mesh::{Locator, Mark, Mesh, Point, Shape, Side, distance_to_segment, mapped_mesh};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// A quarter of the ring 1 < r < 2: in triangles, in quadrilaterals and in both, drawn in either direction.
 fn rings() -> Vec<Mesh> {
     let ring = |shape: Shape, mirrored: bool| {
-        let borders = [(1.0, 0.0, false), (2.0, 0.0, true), (0.0, 2.0, false), (0.0, 1.0, true)].map(|(x, y, arc)| {
-            let start = if mirrored { Point::new(y, x) } else { Point::new(x, y) };
-            Border { start, center: arc.then(Point::zeros) }
+        let corners =
+            [[1.0, 0.0], [2.0, 0.0], [0.0, 2.0], [0.0, 1.0]].map(|[x, y]| if mirrored { [y, x] } else { [x, y] });
+        let borders = [0, 1, 2, 3].map(|k| {
+            let [start, end] = [corners[k], corners[(k + 1) % 4]];
+            vec![if k % 2 == 0 { Curve::segment(start, end) } else { Curve::about(start, end, [0.0; 2]) }]
         });
-        mapped_mesh(borders, [2, 4], shape).unwrap()
+        mapped_mesh(&borders, [2, 4], shape).unwrap()
     };
     let mixed = ring(Shape::Quad, true).refined(usize::MAX, |parent, cell| parent == 3 && cell.diameter() > 0.4);
     vec![ring(Shape::Triangle, true), ring(Shape::Triangle, false), ring(Shape::Quad, false), mixed]

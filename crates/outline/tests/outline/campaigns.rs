@@ -1,17 +1,21 @@
 //! Random drawings.
 
-use crate::audit::{assert_close, distance, inspect};
-use crate::{body, circle, polygon, rectangle, transformed};
+use crate::audit::{assert_close, audit, check};
+use crate::{Sketch, body, ellipse, polygon, rectangle};
 use fastrand::Rng;
-use pufem_outline::{Drawing, Edge, Point, Source, contains};
+use pufem_curve::plane::distance;
+use pufem_curve::{Curve, circle};
+use pufem_outline::{Point, Ring, Sizing, Source};
 use std::f64::consts::TAU;
 
 const SEEDS: u64 = 400;
 
 /// A ring that is star-shaped about `center` but for its arcs, in either direction.
-fn blob(rng: &mut Rng, center: Point, radius: f64) -> Vec<Edge> {
-    if rng.u8(..4) == 0 {
-        return circle(center, radius);
+fn blob(rng: &mut Rng, center: Point, radius: f64) -> Vec<Curve> {
+    match rng.u8(..8) {
+        0 | 1 => return circle(center, radius),
+        2 => return ellipse(center, [radius, radius * (0.1 + rng.f64())], rng.f64()),
+        _ => {}
     }
     let (count, direction) = (rng.u32(3..10), if rng.bool() { TAU } else { -TAU });
     let corner = |k: u32| {
@@ -23,7 +27,9 @@ fn blob(rng: &mut Rng, center: Point, radius: f64) -> Vec<Edge> {
         let ([ax, ay], [bx, by]) = (ring[k].start, ring[(k + 1) % ring.len()].start);
         let offset = (0.4 + 3.0 * rng.f64()) * if rng.bool() { 1.0 } else { -1.0 };
         let center = [0.5 * (ax + bx) - offset * (by - ay), 0.5 * (ay + by) + offset * (bx - ax)];
-        ring[k].center = (rng.u8(..3) == 0).then_some(center);
+        if rng.u8(..3) == 0 {
+            ring[k] = Curve::about([ax, ay], [bx, by], center);
+        }
     }
     ring
 }
@@ -31,10 +37,10 @@ fn blob(rng: &mut Rng, center: Point, radius: f64) -> Vec<Edge> {
 /// Adds random parts, keeping those that leave the drawing valid.
 fn furnish(
     rng: &mut Rng,
-    mut drawing: Drawing,
-    ring: impl Fn(&mut Rng) -> Vec<Edge>,
+    mut drawing: Sketch,
+    ring: impl Fn(&mut Rng) -> Vec<Curve>,
     point: impl Fn(&mut Rng) -> Point,
-) -> Drawing {
+) -> Sketch {
     for _ in 0..rng.usize(..10) {
         let mut fuller = drawing.clone();
         match rng.u8(..7) {
@@ -43,41 +49,44 @@ fn furnish(
             4 | 5 => fuller.cracks.push((0..rng.usize(2..5)).map(|_| point(rng)).collect()),
             _ => fuller.points.push(point(rng)),
         }
-        if fuller.check().is_ok() {
+        if fuller.drawing().arrange().is_ok() {
             drawing = fuller;
         }
     }
     drawing
 }
 
-fn in_body(drawing: &Drawing, point: Point) -> bool {
-    contains(&drawing.outline, point) && !drawing.holes.iter().any(|hole| contains(hole, point))
+/// Finds the region number of a point; none outside the body.
+fn locator(drawing: &Sketch) -> impl Fn(Point) -> Option<usize> + use<> {
+    let rings = |chains: &[Vec<Curve>]| chains.iter().cloned().map(Ring::new).collect::<Vec<_>>();
+    let (outline, holes, regions) =
+        (Ring::new(drawing.outline.clone()), rings(&drawing.holes), rings(&drawing.regions));
+    move |point| {
+        let in_body = outline.contains(point) && !holes.iter().any(|hole| hole.contains(point));
+        in_body.then(|| regions.iter().rposition(|ring| ring.contains(point)).map_or(0, |k| k + 1))
+    }
 }
 
 /// Audits the mesh of a drawing and of a moved copy, and returns the areas of the regions and whether the two agree.
-fn examine(rng: &mut Rng, drawing: &Drawing) -> (Vec<f64>, bool) {
+fn examine(rng: &mut Rng, drawing: &Sketch) -> (Vec<f64>, bool) {
     let size = (rng.u8(..3) == 0).then(|| 0.08 + 0.5 * rng.f64());
-    let mesh = |drawing: &Drawing, size| inspect(drawing, size, drawing.triangulate(size, 500_000).unwrap());
-    let found = mesh(drawing, size);
+    let found = audit(drawing, size);
+    let region_at = locator(drawing);
     for (corners, &region) in found.mesh.triangles.iter().zip(&found.mesh.regions) {
         let centroid = [0, 1].map(|k| corners.iter().map(|&v| found.mesh.vertices[v as usize][k] / 3.0).sum());
-        assert!(in_body(drawing, centroid));
-        assert_eq!(
-            drawing.regions.iter().rposition(|ring| contains(ring, centroid)).map_or(0, |k| k + 1),
-            region as usize
-        );
+        assert_eq!(region_at(centroid), Some(region as usize));
     }
     for (crack, path) in drawing.cracks.iter().enumerate() {
         for (segment, ends) in path.windows(2).enumerate() {
             let sample =
                 |k: u32| [0, 1].map(|j| ends[0][j] + (ends[1][j] - ends[0][j]) * (f64::from(k) + 0.47) / 500.0);
-            let inside = (0..500).filter(|&k| in_body(drawing, sample(k))).count() as f64 / 500.0;
+            let inside = (0..500).filter(|&k| region_at(sample(k)).is_some()).count() as f64 / 500.0;
             let length = found.lengths.get(&Source::Crack { crack, segment }).unwrap_or(&0.0);
             assert!((length / distance(ends[0], ends[1]) - inside).abs() < 0.01);
         }
     }
     let scale = 10f64.powf(12.0 * rng.f64() - 6.0);
-    let moved = mesh(&transformed(drawing, TAU * rng.f64(), [5.0, 2.0], scale), size.map(|size| size * scale));
+    let moved = audit(&drawing.transformed(TAU * rng.f64(), [5.0, 2.0], scale), size.map(|size| size * scale));
     found.areas.iter().zip(moved.areas).for_each(|(&area, moved)| assert_close(moved / (scale * scale), area, 1.0));
     (found.areas, moved.mesh.triangles == found.mesh.triangles)
 }
@@ -99,7 +108,8 @@ fn drawings_in_general_position() {
             let (center, radius) = (point(rng).map(|x| 0.7 * x), 0.01 + rng.f64().powi(3));
             blob(rng, center, radius)
         };
-        let plain = std::iter::repeat_with(|| body(blob(rng, [0.0; 2], 1.0))).find(|d| d.check().is_ok()).unwrap();
+        let plain =
+            std::iter::repeat_with(|| body(blob(rng, [0.0; 2], 1.0))).find(|d| d.drawing().arrange().is_ok()).unwrap();
         let drawing = furnish(rng, plain, ring, point);
         examine(rng, &drawing).1
     });
@@ -116,9 +126,9 @@ fn rectangles_on_a_grid_have_their_exact_areas() {
         let drawing = furnish(rng, crate::square(), |rng| rectangle(grid_point(rng), grid_point(rng)), grid_point);
         let (areas, same) = examine(rng, &drawing);
         let mut exact = vec![0.0; areas.len()];
+        let region_at = locator(&drawing);
         for cell in (0..100).map(|k| [k / 10, k % 10].map(|j| 0.05 + 0.1 * f64::from(j))) {
-            let region = drawing.regions.iter().rposition(|ring| contains(ring, cell)).map_or(0, |k| k + 1);
-            exact[region] += if in_body(&drawing, cell) { 0.01 } else { 0.0 };
+            region_at(cell).inspect(|&region| exact[region] += 0.01);
         }
         areas.iter().zip(exact).for_each(|(&area, exact)| assert_close(area, exact, 1.0));
         same
@@ -146,14 +156,14 @@ fn near_misses_end_in_a_mesh_or_an_error() {
         let miss = 10f64.powi(rng.i32(-13..-4));
         let point = |rng: &mut Rng| [0; 2].map(|_| 0.25 * f64::from(rng.u8(..5)) + miss * (rng.f64() - 0.5));
         let regions = vec![if rng.bool() { circle(point(rng), 0.25) } else { polygon(&[0; 3].map(|_| point(rng))) }];
-        let drawing = Drawing { regions, cracks: vec![vec![point(rng), point(rng)]], ..crate::square() };
-        let Ok(mesh) = drawing.triangulate(None, 3000) else { continue };
-        let areas = mesh.triangles.iter().map(|corners| {
-            let [a, b, c] = corners.map(|vertex| mesh.vertices[vertex as usize]);
-            0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
-        });
-        assert_close(areas.inspect(|&area| assert!(area > 0.0, "seed {seed}")).sum(), 1.0, 4.0);
-        meshed += 1;
+        let drawing = Sketch { regions, cracks: vec![vec![point(rng), point(rng)]], ..crate::square() };
+        if let Ok(arrangement) = drawing.drawing().arrange()
+            && let Ok(mesh) = arrangement.triangulate(Sizing::Coarsest)
+        {
+            assert_close(check(&arrangement, mesh).areas.iter().sum(), 1.0, 4.0);
+            meshed += 1;
+        }
     }
+    // The others have a crack along the boundary, or a region without area.
     assert!(meshed > SEEDS / 2);
 }

@@ -1,10 +1,10 @@
 //! What an Abaqus file defines: parts, their instances, and sets that refer to them by label.
 
 use super::syntax::unquote;
-use super::system::sin_cos;
 use crate::error::{Error, Result, quote, suggest};
 use crate::mesh::kind::Shape;
 use crate::mesh::tags::Tags;
+use crate::sin_cos;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -1,6 +1,7 @@
 //! The coordinate systems in which nodes are given.
 
 use crate::error::{Error, Result};
+use crate::sin_cos;
 
 type Vector = [f64; 3];
 
@@ -12,12 +13,6 @@ pub enum Coordinates {
     Cylindrical,
     /// The radius, the angle about the z axis, and the angle above the plane.
     Spherical,
-}
-
-/// The sine and cosine of an angle in degrees, exact at quarter turns.
-pub fn sin_cos(degrees: f64) -> (f64, f64) {
-    let (sin, cos) = degrees.to_radians().sin_cos();
-    if degrees % 90.0 == 0.0 { (sin.round(), cos.round()) } else { (sin, cos) }
 }
 
 impl Coordinates {
