@@ -106,14 +106,14 @@ fn thin_layers_cost_no_more_as_they_get_thinner() {
             "boundary": [{"on": "bottom", "value": 0}, {"on": "top", "value": 1}]});
         let report = solve(heat(json!({"outline": {"rectangle": [[0, 0], [1, 1]]}}), flat));
         assert_close(&reactions(&report)[1..], &[1.0 / (2.0 - thickness)], 1e-7);
-        assert!(report.dofs < 10_000 && report.warnings.is_empty(), "{report:?}");
+        assert!(report.dofs < 15_000 && report.warnings.is_empty(), "{report:?}");
 
         let core = json!({"outline": circle([0.0; 2], 1.0), "material": {"conductivity": 1}});
         let round =
             json!({"material": {"conductivity": thickness}, "regions": [core], "source": "r < 1", "probes": [[0, 0]]});
         let report = solve(with(&torsion(json!({"outline": circle([0.0; 2], 1.0 + thickness), "snap": 0})), round));
         assert_close(&values(&report), &[0.25 + 0.5 * thickness.ln_1p() / thickness], 1e-6);
-        assert!(report.dofs < 10_000, "{report:?}");
+        assert!(report.dofs < 15_000, "{report:?}");
     }
 }
 

@@ -12,6 +12,7 @@ mod geometry;
 mod grids;
 mod growth;
 mod halves;
+mod inner;
 mod joints;
 mod lshape;
 mod manifold;

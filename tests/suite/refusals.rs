@@ -29,7 +29,7 @@ fn wrong_places() {
     refused(json!({"sourc": 1}), &["sourc", "\"source\""]);
     refused(on(json!("rigth")), &["boundary[1].on", "did you mean \"right\""]);
     refused(on(json!("inlet")), &["boundary[1].on", "bottom", "right", "top", "left"]);
-    refused(on(json!({"segment": [[0.5, 0], [0.5, 1]]})), &["boundary[1].on", "(0.5, 0)", "along a straight edge"]);
+    refused(on(json!({"segment": [[2.5, 0], [2.5, 1]]})), &["boundary[1].on", "(2.5, 0)", "along a straight edge"]);
     refused(on(json!({"point": [3, 3]})), &["boundary[1].on", "(3, 3)", "move it"]);
     refused(json!({"probes": [[1, 1], [2.01, 1]]}), &["probes[1]", "(2.01, 1)", "move it"]);
     let file = json!({"geometry": {"mesh": "meshes/two_materials.msh"}});

@@ -51,7 +51,7 @@ impl Operator<'_> {
         let (space, model, mesh) = (integrator.space, integrator.model, integrator.space.domain().subcells());
         let (mut local, mut sampler) = (Local::default(), Sampler::default());
         let mut forces = vec![0.0; space.size()];
-        for &side in mesh.boundary() {
+        for side in mesh.bearing_sides() {
             let Some(index) = model.condition_index(mesh, side) else { continue };
             let (condition, motion) = (&model.conditions[index], motions[index]);
             let is_weak = integrator.is_weak(side, condition);

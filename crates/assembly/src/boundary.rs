@@ -152,7 +152,7 @@ impl Integrator<'_> {
     /// The sides of a subcell on which a case has a condition.
     fn conditions_on<'c>(&'c self, case: &'c Model, subcell: usize) -> impl Iterator<Item = (Side, &'c Condition)> {
         let mesh = self.space.domain().subcells();
-        let outer = mesh.sides_of(subcell).filter(|&side| mesh.across(side).is_none());
+        let outer = mesh.sides_of(subcell).filter(|&side| mesh.is_bearing(side));
         outer.filter_map(|side| Some((side, case.condition(mesh, side)?)))
     }
 

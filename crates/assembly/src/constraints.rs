@@ -74,7 +74,8 @@ pub(crate) fn least_squares_inverse(constraints: &[VertexConstraint]) -> (Matrix
 
 /// Whether a crack's face meets the start (0) or the end (1) of a boundary side.
 fn is_mouth(mesh: &Mesh, side: Side, end: usize) -> bool {
-    !mesh.is_crack_face(side)
+    mesh.across(side).is_none()
+        && !mesh.is_crack_face(side)
         && mesh.is_crack_face(if end == 0 { mesh.boundary_before(side) } else { mesh.boundary_after(side) })
 }
 
@@ -91,7 +92,7 @@ impl Constraints {
         let Some(base) = space.polynomials() else { return Ok((constraints, prescribed)) };
         let mut imposer = Imposer { model, space, base, motions, constraints, prescribed, traces: BTreeMap::new() };
         let mesh = space.domain().subcells();
-        for &side in mesh.boundary() {
+        for side in mesh.bearing_sides() {
             let Some(index) = model.condition_index(mesh, side) else { continue };
             if model.conditions[index].is_dirichlet() && is_strong(space, side, &model.conditions[index]) {
                 imposer.add_side(side, index)?;

@@ -121,6 +121,6 @@ impl<'a> Integrator<'a> {
     pub fn is_plain(&self, subcell: usize, local: &Local) -> bool {
         let mesh = self.space.domain().subcells();
         self.affine(subcell).is_some_and(|affine| affine.covers(local))
-            && mesh.sides_of(subcell).all(|side| mesh.across(side).is_some())
+            && mesh.sides_of(subcell).all(|side| !mesh.is_bearing(side))
     }
 }

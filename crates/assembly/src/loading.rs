@@ -62,7 +62,7 @@ impl Loading<'_> {
     pub fn acts_on(&self, integrator: &Integrator, subcell: usize) -> bool {
         let mesh = integrator.space.domain().subcells();
         self.acts_within(mesh.region(subcell))
-            || mesh.sides_of(subcell).any(|side| mesh.across(side).is_none())
+            || mesh.sides_of(subcell).any(|side| mesh.is_bearing(side))
             || integrator.boundary.points_on(subcell).next().is_some()
     }
 

@@ -68,7 +68,7 @@ pub(crate) fn free_parts(model: &Model, space: &Space, boundary: &Boundary) -> R
         restraints[part] += held.transpose() * held - slip.transpose() * slip;
         imbalances[part] = imbalances[part].max(uncertainty.min(Model::TYPED_ANGLE));
     };
-    for &side in mesh.boundary() {
+    for side in mesh.bearing_sides() {
         let Some(condition) = model.condition(mesh, side) else { continue };
         let (fractions, uncertainty) = samples(model, mesh, side);
         for &t in fractions {

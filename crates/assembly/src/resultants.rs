@@ -53,7 +53,7 @@ impl Operator<'_> {
         let totals = vec![Totals::default(); case.conditions.len()];
         let (explained, sampler) = Default::default();
         let mut tally = Tally { operator: self, case, solved, totals, explained, sampler };
-        for &side in mesh.boundary() {
+        for side in mesh.bearing_sides() {
             let Some(index) = case.condition_index(mesh, side) else { continue };
             let geometry = mesh.geometry(side.cell());
             let rule = gauss_legendre(if geometry.is_straight(side.index()) { 1 } else { 12 });

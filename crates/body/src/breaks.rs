@@ -50,7 +50,7 @@ pub(crate) fn follow(model: &mut Model, mesh: Mesh, source: MeshSource) -> Mesh 
         }
     }
     let is_mouth = |at: Point| cracks.iter().any(|curve| curve.distance(at.into()) <= model.typed_distance());
-    for &side in mesh.boundary().iter().filter(|&&side| !mesh.is_crack_face(side)) {
+    for side in mesh.bearing_sides().filter(|&side| !mesh.is_crack_face(side)) {
         let Some((entry, data)) = model.condition_index(&mesh, side).and_then(|k| Some((k, entries[k].as_ref()?)))
         else {
             continue;

@@ -42,8 +42,8 @@ impl Labels {
         }
     }
 
-    /// The edges of each name. This takes the labels off the lines inside the body.
-    fn groups(&self, sketch: &Sketch, mesh: &mut Mesh) -> Vec<Group> {
+    /// The edges of each name, and those of each segment inside the body. This takes the labels off the lines there.
+    fn groups(&self, sketch: &Sketch, mesh: &mut Mesh) -> (Vec<Group>, Vec<Vec<[u32; 2]>>) {
         let mut groups: Vec<Group> = Vec::new();
         let mut numbers: FxHashMap<&str, usize> = FxHashMap::default();
         for name in sketch.names() {
@@ -52,7 +52,15 @@ impl Labels {
                 groups.len() - 1
             });
         }
-        let inner = mesh.take_inner_labels();
+        let inner = mesh.unlabel_lines(|_| true);
+        let inner: Vec<([u32; 2], u32)> = inner.into_iter().map(|(side, label)| (mesh.ends(side), label)).collect();
+        let mut segments = vec![Vec::new(); sketch.drawing.segments.len()];
+        for &(ends, label) in &inner {
+            let numbers = self.owners[label as usize]
+                .iter()
+                .filter_map(|owner| owner.path.checked_sub(sketch.drawing.paths.len()));
+            numbers.for_each(|segment| segments[segment].push(ends));
+        }
         let outer = mesh.boundary().iter().filter_map(|&side| match mesh.mark(side)? {
             Mark::Boundary(label) => Some((mesh.ends(side), label)),
             Mark::Crack { .. } => None,
@@ -67,7 +75,7 @@ impl Labels {
             }
         }
         groups.retain(|group| !group.edges.is_empty());
-        groups
+        (groups, segments)
     }
 }
 
@@ -133,7 +141,7 @@ pub(crate) fn mesh(problem: &Problem, shapes: &Shapes) -> Result<Meshed> {
 
 /// Adds the names, the warnings and the summary to a bare mesh.
 fn finish(shapes: &Shapes, sketch: &Sketch, arrangement: Arrangement, labels: &Labels, mut meshed: Meshed) -> Meshed {
-    meshed.groups = labels.groups(sketch, &mut meshed.mesh);
+    (meshed.groups, meshed.drawn_lines) = labels.groups(sketch, &mut meshed.mesh);
     meshed.warnings = shapes.dxf.iter().flat_map(|dxf| dxf.warnings.clone()).chain(arrangement.warnings).collect();
     meshed.segments = arrangement.segments.iter().map(|segment| segment.ends).collect();
     meshed.drawing = shapes.dxf.as_ref().map(DrawingSummary::of);

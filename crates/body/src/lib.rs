@@ -14,6 +14,7 @@ mod elements;
 mod facets;
 mod file;
 mod frame;
+mod inner;
 mod joints;
 mod lines;
 mod nodes;
@@ -51,6 +52,8 @@ pub struct Meshed {
     pub(crate) cover: Option<cover::Cover>,
     /// The ends of the conditions' segments, once those that just missed a drawn edge have been moved onto it.
     pub(crate) segments: Vec<[[f64; 2]; 2]>,
+    /// The edges of each segment that was drawn inside the body.
+    pub(crate) drawn_lines: Vec<Vec<[u32; 2]>>,
     pub(crate) drawing: Option<DrawingSummary>,
 }
 
@@ -66,6 +69,7 @@ impl Meshed {
             warnings: Vec::new(),
             cover: None,
             segments: Vec::new(),
+            drawn_lines: Vec::new(),
             drawing: None,
         }
     }
@@ -88,7 +92,18 @@ impl Meshed {
 
     /// The problem on this mesh.
     pub fn into_body(self, problem: &Problem) -> Result<Body> {
-        let Self { mesh, source, groups, origin, order: geometric_order, mut warnings, cover, segments, .. } = self;
+        let Self {
+            mesh,
+            source,
+            groups,
+            origin,
+            order: geometric_order,
+            mut warnings,
+            cover,
+            segments,
+            drawn_lines,
+            ..
+        } = self;
         let [low, high] = mesh.bounds();
         let mut problem = frame::moved(problem, origin);
         frame::settle_segments(&mut problem, &segments);
@@ -100,7 +115,7 @@ impl Meshed {
         }
         model.lines = lines::resolve(&problem.lines, &model.frame, &mesh, &groups)?;
         warnings.extend(doubts::regions(problem, &model, &mesh));
-        let mesh = places::label(problem, &mut model, mesh, source, &groups, &mut warnings)?;
+        let mesh = places::label(problem, &mut model, mesh, source, &groups, &drawn_lines, &mut warnings)?;
         let mut mesh = breaks::follow(&mut model, mesh, source);
         if let Some(cover) = cover {
             let domain = Some(Arc::new(cover.domain(mesh)));

@@ -1,10 +1,10 @@
 //! Tying the places and regions of a problem to the sides and cells of its mesh.
 
 use super::segments::Segment;
-use super::{MeshSource, Meshed, doubts, drawing, slits};
+use super::{MeshSource, Meshed, doubts, drawing, inner, slits};
 use pufem_error::Result;
 use pufem_error::refuse;
-use pufem_input::{Extent, Group, Place, Problem, caseless};
+use pufem_input::{Extent, Geometry, Group, Place, Problem, caseless};
 use pufem_mesh::{BoundaryLocator, Mark, Mesh, NONE, Point, Side, edge_key};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashSet;
@@ -94,40 +94,45 @@ fn with_named_vertices(problem: &Problem, model: &Model, mesh: Mesh, mut missing
     if missing.is_empty() { mesh } else { mesh.with_vertices(&missing, snap) }
 }
 
-/// The boundary sides of a mesh, each with the edge that it was part of when the groups were made.
+/// The conditions' segments that follow neither the boundary nor a crack.
+fn segments_inside(problem: &Problem, model: &Model, mesh: &Mesh) -> Vec<[Point; 2]> {
+    let locator = BoundaryLocator::new(mesh);
+    let places = problem.boundary.iter().flat_map(|entry| &entry.on);
+    let segments =
+        places.filter_map(|place| if let Place::Segment(ends) = place { Some(ends.map(Point::from)) } else { None });
+    segments.filter(|&ends| Segment::new(model, mesh, &locator, ends).is_inside()).collect()
+}
+
+/// The boundary sides and the inner lines of a mesh, each with the edge that it was part of when the groups were made.
 struct Boundary<'a> {
     mesh: &'a Mesh,
     sides: Vec<(Side, [u32; 2])>,
 }
 
 impl Boundary<'_> {
+    /// The sides with no neighbour among those that are wanted.
     fn select(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
+        self.select_with_lines(|side, edge| self.mesh.across(side).is_none() && wanted(side, edge))
+    }
+
+    fn select_with_lines(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
         self.sides.iter().filter(|(side, edge)| wanted(*side, *edge)).map(|entry| entry.0).collect()
     }
 
-    /// The sides that are part of a group's edges.
-    fn on_edges(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<Vec<Side>> {
-        let name = &group.name;
-        let mut edges: FxHashSet<[u32; 2]> = group.edges.iter().map(|&edge| edge_key(edge)).collect();
-        let sides = self.select(|_, edge| edges.contains(&edge));
-        if sides.is_empty() {
-            refuse!("{key}: the group \"{name}\" lies inside the body; a condition needs edges on the boundary");
-        }
-        self.sides.iter().for_each(|(_, edge)| _ = edges.remove(edge));
-        if !edges.is_empty() {
-            warnings.push(format!("{key}: the edges of \"{name}\" that are inside the body get no condition"));
-        }
-        Ok(sides)
+    /// The sides and lines that are part of these edges.
+    fn on_edges(&self, edges: &[[u32; 2]]) -> Vec<Side> {
+        let edges: FxHashSet<[u32; 2]> = edges.iter().map(|&edge| edge_key(edge)).collect();
+        if edges.is_empty() { Vec::new() } else { self.select_with_lines(|_, edge| edges.contains(&edge)) }
     }
 
     /// The sides of a group, and those of its nodes that are vertices on none of them.
-    fn in_group(&self, group: &Group, key: &str, warnings: &mut Vec<String>) -> Result<(Vec<Side>, Vec<Point>)> {
+    fn in_group(&self, group: &Group, key: &str) -> Result<(Vec<Side>, Vec<Point>)> {
         let name = &group.name;
         let mut nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
         let sides = if group.edges.is_empty() {
             self.select(|_, edge| edge.iter().all(|vertex| nodes.contains(vertex)))
         } else {
-            self.on_edges(group, key, warnings)?
+            self.on_edges(&group.edges)
         };
         sides.iter().flat_map(|&side| self.mesh.ends(side)).for_each(|vertex| _ = nodes.remove(&vertex));
         if nodes.is_empty() && !sides.is_empty() {
@@ -149,34 +154,54 @@ pub(super) fn label(
     mut mesh: Mesh,
     source: MeshSource,
     groups: &[Group],
+    drawn_lines: &[Vec<[u32; 2]>],
     warnings: &mut Vec<String>,
 ) -> Result<Mesh> {
     let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !mesh.is_crack_face(side)).collect();
-    let edges: Vec<[u32; 2]> = outer.iter().map(|&side| edge_key(mesh.ends(side))).collect();
+    let lines = inner::named_sides(problem, &mesh, |name| group(groups, name, "").ok(), drawn_lines);
+    let edges: Vec<[u32; 2]> = outer.iter().chain(&lines).map(|&side| edge_key(mesh.ends(side))).collect();
     let faces = if source == MeshSource::File { slits::faces(model, &mesh) } else { FxHashSet::default() };
     let slit_edges: FxHashSet<[u32; 2]> = faces.iter().map(|&side| edge_key(mesh.ends(side))).collect();
     warnings.extend(slits::seam(model, &mesh, &faces));
     let on_slits = slits::path_vertices(model, &mesh, &faces);
+    mesh.label_lines(lines.into_iter().zip(outer.len() as u32..));
     outer.into_iter().zip(0..).for_each(|(side, k)| mesh.label(side, k));
     // A cover is cut where segments end, and holds its points by springs.
     let mut mesh = if source == MeshSource::Cover { mesh } else { with_named_vertices(problem, model, mesh, on_slits) };
-    let original = |&side: &Side| match mesh.mark(side) {
-        Some(Mark::Boundary(k)) => Some((side, edges[k as usize])),
+    if matches!(source, MeshSource::File | MeshSource::Mapped) {
+        let inside = segments_inside(problem, model, &mesh);
+        mesh = inner::follow(model, mesh, &inside, warnings);
+    }
+    let original = |side: Side| match mesh.mark(side) {
+        Some(Mark::Boundary(k)) => Some((side, edges.get(k as usize).copied().unwrap_or([NONE; 2]))),
         _ => None,
     };
-    let boundary = Boundary { sides: mesh.boundary().iter().filter_map(original).collect(), mesh: &mesh };
+    let boundary = Boundary { sides: mesh.bearing_sides().filter_map(original).collect(), mesh: &mesh };
     let locator = BoundaryLocator::new(&mesh);
 
     let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
     let (mut all_points, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut drawn_lines = drawn_lines.iter();
+    let is_snap_given = matches!(&problem.geometry, Geometry::Drawn(shapes) if shapes.snap.is_some());
     for (k, entry) in problem.boundary.iter().enumerate() {
         let key = format!("boundary[{k}].on");
         for place in &entry.on {
             let (sides, mut points) = match place {
                 Place::All => (boundary.select(|_, edge| !slit_edges.contains(&edge)), Vec::new()),
-                Place::Name(name) => boundary.in_group(group(groups, name, &key)?, &key, warnings)?,
+                Place::Name(name) => boundary.in_group(group(groups, name, &key)?, &key)?,
                 Place::Segment(ends) => {
-                    (Segment::new(model, &mesh, &locator, ends.map(Point::from)).sides(&key, warnings)?, Vec::new())
+                    let segment = Segment::new(model, &mesh, &locator, ends.map(Point::from));
+                    let lines = match drawn_lines.next().filter(|_| source == MeshSource::Triangulated) {
+                        Some(drawn) => boundary.on_edges(drawn),
+                        None => inner::lines_on(model, &mesh, ends.map(Point::from)),
+                    };
+                    // A line that all but follows the boundary is more likely a slip, unless something shows it meant.
+                    let is_meant = !segment.all_but_meets_boundary()
+                        || is_snap_given
+                        || lines.iter().all(|&side| mesh.is_interface(side));
+                    let is_inside =
+                        !lines.is_empty() && is_meant && (source == MeshSource::Triangulated || segment.is_inside());
+                    (if is_inside { lines } else { segment.sides(&key, warnings)? }, Vec::new())
                 }
                 Place::Point(point) => {
                     let vertex = nearest_vertex(&mesh, (*point).into(), model.typed_distance());
@@ -203,6 +228,9 @@ pub(super) fn label(
                     model.describe(points[0])
                 );
             }
+            if sides.iter().any(|&side| mesh.across(side).is_some()) {
+                inner::check(model, source, k)?;
+            }
             labels.extend(sides.into_iter().map(|side| (side, k as u32)));
             let is_new = |point: &Point| seen.insert((point.map(f64::to_bits), k));
             all_points.extend(points.into_iter().filter(is_new).map(|at| PointCondition { at, condition: k }));
@@ -218,5 +246,5 @@ pub(super) fn label(
             mesh.set_mark(face, mark);
         }
     }
-    Ok(mesh)
+    Ok(inner::finish(model, mesh))
 }

@@ -109,6 +109,17 @@ impl<'a> Segment<'a> {
         self.model.typed_distance().max(2.0 * self.miss())
     }
 
+    /// Whether it follows neither the boundary nor a crack.
+    pub fn is_inside(&self) -> bool {
+        let is_covered = |own: &Beside| own.span[1].min(self.length()) - own.span[0].max(0.0) > self.reach();
+        !self.is_on_crack && !self.taken.iter().any(is_covered)
+    }
+
+    /// Whether it runs close to the boundary.
+    pub fn all_but_meets_boundary(&self) -> bool {
+        self.missed.is_some()
+    }
+
     /// The points of the boundary where it ends within a side.
     pub fn inner_ends(&self) -> Vec<Point> {
         let (reach, mut points) = (self.reach(), Vec::new());
@@ -130,7 +141,9 @@ impl<'a> Segment<'a> {
             format!("the edge at {} misses it by {:.1e}", self.model.describe((start + end) / 2.0), own.miss)
         });
         if sides.is_empty() && !self.is_on_crack {
-            let cure = missed.map_or("put it along a straight edge".into(), |missed| missed + ", so give more digits");
+            let cure = missed.map_or("put it along a straight edge or inside the body".into(), |missed| {
+                missed + ", so give more digits, or if it is meant to lie inside a drawn body, set geometry.snap"
+            });
             refuse!("{key}: no part of the boundary lies on {segment}; {cure}");
         }
         if let Some(missed) = missed {

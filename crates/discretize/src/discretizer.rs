@@ -1,7 +1,7 @@
 //! From a mesh to a space: cuts the cracks, analyses the singular points, makes room around them and enriches.
 
 use crate::method::{self, Method};
-use crate::{Discretization, Discretize, SMALLEST_CELL, doubts, joints};
+use crate::{Discretization, Discretize, SMALLEST_CELL, doubts, joints, lines};
 use pufem_enrich::{Corner, CornerEnrichment, CutOff, JointEnrichment};
 use pufem_error::Result;
 use pufem_mesh::{Domain, Focus, Mesh, Point};
@@ -75,12 +75,16 @@ impl<'a> Discretizer<'a> {
         }
     }
 
+    fn widest_cut_off(&self, domain: &Domain) -> f64 {
+        WIDEST_CUT_OFF * self.body.model.frame.size / (domain.cells().cells().len() as f64).sqrt()
+    }
+
     fn singular_points(&mut self, domain: &Domain) -> Result<Vec<SingularPoint>> {
         let (model, mesh) = (&self.body.model, domain.subcells());
         let detected = pufem_singular::find(model, mesh)?;
         self.analyse(&detected);
         let obstacles = Obstacles::new(model, mesh, &detected);
-        let widest = WIDEST_CUT_OFF * model.frame.size / (domain.cells().cells().len() as f64).sqrt();
+        let widest = self.widest_cut_off(domain);
         let mut points = Vec::new();
         for Detected { corner, laws } in detected {
             let Some(Analysed { corner: first_seen, expansion: Ok(expansion) }) = self.recall(&corner) else {
@@ -204,6 +208,9 @@ impl Discretize for Discretizer<'_> {
             }
             self.method.enrich(&mut space, family);
         }
+        let widest = self.widest_cut_off(&domain);
+        let radii = |room: f64| CUT_OFF_SHARES.map(|share| share * room.min(widest));
+        lines::enrich(model, &domain, &points, radii, order, &mut space)?;
         Ok(Discretization { mesh, space: Arc::new(space), singular_points: points, joints: courses, order, warnings })
     }
 }

@@ -6,6 +6,7 @@
 mod discretizer;
 mod doubts;
 mod joints;
+mod lines;
 mod method;
 
 pub use discretizer::Discretizer;

@@ -132,8 +132,9 @@ impl CutOff {
     pub fn conforming(mut self, held: impl Fn(Side) -> Face, held_points: &[Point]) -> Self {
         let mesh = self.domain.subcells();
         let straddling: Vec<usize> = self.subcells.iter().copied().filter(|&subcell| self.straddles(subcell)).collect();
-        let boundary =
-            self.subcells.iter().flat_map(|&subcell| mesh.sides_of(subcell)).filter(|&s| mesh.across(s).is_none());
+        let is_bounding =
+            |&side: &Side| mesh.across(side).is_none() || !mesh.lines().is_empty() && mesh.mark(side).is_some();
+        let boundary = self.subcells.iter().flat_map(|&subcell| mesh.sides_of(subcell)).filter(is_bounding);
         let curvatures =
             [self.corner.bend(0).curvatures[0], self.corner.bend(self.corner.regions.len() - 1).curvatures[1]];
         let violated = |&side: &Side| match (held(side), self.face_on(side, curvatures)) {

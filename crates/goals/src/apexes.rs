@@ -138,6 +138,13 @@ impl Apexes {
                 apexes.poles.push(Pole { at: point.corner.at, exponent });
             }
         }
+        for rays in pufem_singular::line_ends(model, mesh)? {
+            let at = rays[0].at;
+            for &side in rays.iter().flat_map(|ray| &ray.fan) {
+                apexes.regimes.entry(side).or_insert(Regime::Unresolved);
+            }
+            apexes.poles.push(Pole { at, exponent: 1.0 });
+        }
         Ok(apexes)
     }
 

@@ -132,7 +132,7 @@ impl Extremes {
             return Ok(Self::default());
         }
         let mut sides = vec![Vec::new(); model.conditions.len()];
-        for &side in reader.mesh.boundary() {
+        for side in reader.mesh.bearing_sides() {
             model.condition_index(reader.mesh, side).into_iter().for_each(|index| sides[index].push(side));
         }
         let mut search = Search { context, reader, sampler: Sampler::default() };

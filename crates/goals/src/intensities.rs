@@ -209,7 +209,10 @@ fn slit_warning(Body { model, cuts, .. }: &Body, mesh: &Mesh, point: &SingularPo
     if !is_slit(&point.corner) {
         return None;
     }
-    if model.results().energy_release_rate.is_some() && !point.is_tip(model) {
+    // The end of a line on which the whole value is prescribed was never meant as a tip.
+    let is_support = !mesh.is_crack_face(point.corner.fan[0])
+        && model.condition(mesh, point.corner.fan[0]).is_some_and(|own| own.is_dirichlet());
+    if model.results().energy_release_rate.is_some() && !point.is_tip(model) && !is_support {
         return Some(wording::tip_is_corner(&model.frame, point.corner.at));
     }
     let is_cut = mesh.is_crack_face(point.corner.fan[0]) && !cuts.is_empty();

@@ -58,7 +58,7 @@ fn stations(model: &Model, space: &Space, field: &Field, k: usize) -> Result<(Ve
 /// A place in a band where the solution misses a prescribed value by a share of its range on that side.
 fn missed_value(model: &Model, space: &Space, field: &Field) -> Result<Option<Point>> {
     let (mesh, mut sampler) = (space.domain().subcells(), Sampler::default());
-    for &side in mesh.boundary().iter().filter(|side| !space.layers(side.cell()).is_empty()) {
+    for side in mesh.bearing_sides().filter(|side| !space.layers(side.cell()).is_empty()) {
         let Some(condition) = model.condition(mesh, side) else { continue };
         sampler.side(space, &Quadrature::new(1e-6), side);
         let (mut worst, mut largest) = ((0.0, Point::zeros()), 0.0_f64);

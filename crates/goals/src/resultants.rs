@@ -126,7 +126,7 @@ impl Quantity for Resultants {
             report.resultants.push(Resultant {
                 value: value(force(totals)),
                 error,
-                length: totals.length,
+                length: totals.length - condition.slit_length,
                 moment: can_turn.then_some(moment * finite),
                 mean: None,
                 lowest: None,

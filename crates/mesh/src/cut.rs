@@ -112,7 +112,10 @@ impl Editor {
         for [a, b] in edges {
             let is_crack = matches!(mark, Mark::Crack { .. });
             if !bypassed.contains(&edge_key([a, b])) && (!is_crack || self.owner([b, a]).is_some()) {
-                self.marks.insert(edge_key([a, b]), mark);
+                let known = self.marks.entry(edge_key([a, b])).or_insert(mark);
+                if is_crack {
+                    *known = mark;
+                }
             }
         }
     }
@@ -120,7 +123,7 @@ impl Editor {
 
 impl Mesh {
     /// The subcells into which marked segments cut the cells, and the cell that holds each subcell.
-    /// Segments may leave the mesh. A crack along the mesh's boundary marks nothing.
+    /// Segments may leave the mesh. A crack along the mesh's boundary marks nothing, and a label replaces no mark.
     pub fn cut(&self, segments: &[([Point; 2], Mark)]) -> (Self, Vec<u32>) {
         let locator = Locator::new(self);
         let near = |&([a, b], _): &([Point; 2], Mark)| {

@@ -17,6 +17,7 @@ mod plane;
 mod refine;
 mod sets;
 mod shape;
+mod slit;
 mod stack;
 mod tabulate;
 

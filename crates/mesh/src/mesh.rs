@@ -2,7 +2,7 @@
 
 use crate::sets::Sets;
 use crate::{Curve, Geometry, NONE, Point, Shape, bounds_of};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// A triangle or a quadrilateral.
@@ -79,7 +79,7 @@ impl Side {
 /// What an edge is part of. Both halves of a split edge inherit it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
-    /// The boundary, with the caller's label.
+    /// The boundary, or a line inside the body on which a condition acts, with the caller's label.
     Boundary(u32),
     /// A crack: the cells on its two sides are no neighbours.
     Crack {
@@ -119,18 +119,33 @@ pub struct Mesh {
     /// For each side, the same edge seen from the neighbour.
     twins: Vec<Side>,
     boundary: Vec<Side>,
+    /// One side of each labelled edge inside the body, ascending.
+    lines: Vec<Side>,
 }
 
 impl Mesh {
     /// Connects anticlockwise cells.
     pub fn new(points: Vec<Point>, cells: Vec<Cell>, marks: Marks) -> Result<Self, MeshError> {
-        let mut mesh = Self { points, twins: vec![Side(NONE); 4 * cells.len()], cells, marks, boundary: Vec::new() };
+        let mut mesh = Self {
+            points,
+            twins: vec![Side(NONE); 4 * cells.len()],
+            cells,
+            marks,
+            boundary: Vec::new(),
+            lines: Vec::new(),
+        };
         mesh.pair_sides()?;
         if mesh.marks.values().any(|mark| matches!(mark, Mark::Crack { .. })) {
             let faces: Vec<Side> = mesh.sides().filter(|&side| mesh.is_crack_face(side)).collect();
             faces.into_iter().for_each(|side| mesh.twins[side.0 as usize] = Side(NONE));
         }
         mesh.boundary = mesh.sides().filter(|&side| mesh.across(side).is_none()).collect();
+        // Each mark of the boundary is on one side, and each of a crack on two at most.
+        let weight = |&side: &Side| mesh.mark(side).map_or(0, |mark| if let Mark::Boundary(_) = mark { 2 } else { 1 });
+        if 2 * mesh.marks.len() > mesh.boundary.iter().map(weight).sum() {
+            let is_line = |&side: &Side| mesh.across(side).is_some_and(|twin| side < twin) && mesh.mark(side).is_some();
+            mesh.lines = mesh.sides().filter(is_line).collect();
+        }
         Ok(mesh)
     }
 
@@ -204,6 +219,22 @@ impl Mesh {
     /// The sides with no neighbour, crack faces included.
     pub fn boundary(&self) -> &[Side] {
         &self.boundary
+    }
+
+    /// One side of each labelled edge inside the body. That side alone bears the edge's condition.
+    pub fn lines(&self) -> &[Side] {
+        &self.lines
+    }
+
+    /// The sides that may bear a condition: those with no neighbour, and the [`lines`](Self::lines).
+    pub fn bearing_sides(&self) -> impl Iterator<Item = Side> + '_ {
+        self.boundary.iter().chain(&self.lines).copied()
+    }
+
+    /// Whether a side is one of those.
+    #[inline]
+    pub fn is_bearing(&self, side: Side) -> bool {
+        self.across(side).is_none() || self.lines.binary_search(&side).is_ok()
     }
 
     /// The vertices at the start and the end of a side.
@@ -297,7 +328,7 @@ impl Mesh {
         self.set_mark(side, Mark::Boundary(label));
     }
 
-    /// Marks a side that has no neighbour.
+    /// Marks a side that has no neighbour, or relabels one of the [`lines`](Self::lines).
     pub fn set_mark(&mut self, side: Side, mark: Mark) {
         self.marks.insert(edge_key(self.ends(side)), mark);
     }
@@ -311,15 +342,29 @@ impl Mesh {
         parts.numbered(|_| true)
     }
 
-    /// Takes the labels off the edges that have cells on both sides, and returns them by ascending edge.
-    pub fn take_inner_labels(&mut self) -> Vec<([u32; 2], u32)> {
-        let outer: FxHashSet<[u32; 2]> = self.boundary.iter().map(|&side| edge_key(self.ends(side))).collect();
-        let inner = self.marks.extract_if(|edge, _| !outer.contains(edge));
-        let labels =
-            inner.filter_map(|(edge, mark)| if let Mark::Boundary(label) = mark { Some((edge, label)) } else { None });
-        let mut labels: Vec<([u32; 2], u32)> = labels.collect();
-        labels.sort_unstable();
-        labels
+    /// Takes the labels off the [`lines`](Self::lines) whose labels are `unwanted`, and returns them.
+    pub fn unlabel_lines(&mut self, unwanted: impl Fn(u32) -> bool) -> Vec<(Side, u32)> {
+        let mut taken = Vec::new();
+        for side in std::mem::take(&mut self.lines) {
+            match self.mark(side) {
+                Some(Mark::Boundary(label)) if unwanted(label) => {
+                    self.marks.remove(&edge_key(self.ends(side)));
+                    taken.push((side, label));
+                }
+                _ => self.lines.push(side),
+            }
+        }
+        taken
+    }
+
+    /// Labels edges inside the body, each given by either of its sides.
+    pub fn label_lines(&mut self, labels: impl IntoIterator<Item = (Side, u32)>) {
+        for (side, label) in labels {
+            self.label(side, label);
+            self.lines.extend(self.across(side).map(|twin| twin.min(side)));
+        }
+        self.lines.sort_unstable();
+        self.lines.dedup();
     }
 
     /// Gives a cell to a region.

@@ -29,7 +29,8 @@ impl Direction {
         }
     }
 
-    fn follows_boundary(self) -> bool {
+    /// Whether it turns with the boundary.
+    pub fn follows_boundary(self) -> bool {
         !matches!(self, Self::X | Self::Y)
     }
 }
@@ -58,6 +59,8 @@ pub struct Condition {
     pub neumann: Vec<(Direction, Coefficient)>,
     /// Convection or springs.
     pub robin: Vec<Robin>,
+    /// The length of the lines inside the body that were slit to hold its value, and so have two faces.
+    pub slit_length: f64,
 }
 
 /// A Dirichlet constraint at a point: `direction · u = value`.

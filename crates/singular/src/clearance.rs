@@ -67,7 +67,12 @@ impl<'a> Obstacles<'a> {
         let faces_apex = |[a, b]: &[Point; 2]| (b - a).perp(&(at - a)) > self.coincident * (b - a).norm();
         let others = mesh.boundary().iter().filter(|side| !own.contains(side)).map(|&side| mesh.segment(side));
         let interfaces = self.interfaces.iter().filter(|_| corner.regions.len() == 1).map(|&side| mesh.segment(side));
-        distances.extend(others.filter(faces_apex).chain(interfaces).map(|[a, b]| distance_to_segment(at, a, b)));
+        // A line that starts at the apex is no obstacle, or the clearance would shrink with its cells.
+        let passes_by = |[a, b]: &[Point; 2]| (b - a).perp(&(at - a)).abs() > self.coincident * (b - a).norm();
+        let lines = mesh.lines().iter().map(|&side| mesh.segment(side)).filter(passes_by);
+        distances.extend(
+            others.filter(faces_apex).chain(interfaces).chain(lines).map(|[a, b]| distance_to_segment(at, a, b)),
+        );
         distances.into_iter().filter(|&distance| distance > self.coincident).fold(self.size, f64::min)
     }
 }

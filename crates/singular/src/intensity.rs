@@ -47,7 +47,10 @@ pub fn intensities(
             &own
         }
     };
-    if !cut_off.surrounds_apex() {
+    // The force that a support inside the body exerts is not known well enough.
+    let mesh = space.domain().subcells();
+    let is_support = |&side: &Side| model.condition(mesh, side).is_some_and(Condition::is_dirichlet);
+    if !cut_off.surrounds_apex() || mesh.lines().iter().any(|side| is_support(side) && !cut_off.vanishes_on(*side)) {
         return Ok(None);
     }
     let duals = point.expansion.duals(&point.reported_modes(model));
@@ -94,6 +97,8 @@ struct Work<'a> {
 struct Pass<'a> {
     subcell: usize,
     side: Option<Side>,
+    /// Whether it takes the load on a line inside the body.
+    is_line: bool,
     ray: Option<&'a Ray>,
     /// Whether it takes the terms of the data, and those of the field.
     data: bool,
@@ -113,10 +118,19 @@ impl Work<'_> {
             || !self.space.layers(subcell).is_empty();
         let is_stressed_at_rest =
             law.map_or(own_law.has_lower_order() || own_law.has_initial_stress(), Law::has_initial_stress);
-        let area = Pass { subcell, side: None, ray: None, data: self.model.has_source() || is_stressed_at_rest, field };
+        let area = Pass {
+            subcell,
+            side: None,
+            is_line: false,
+            ray: None,
+            data: self.model.has_source() || is_stressed_at_rest,
+            field,
+        };
         let sides =
             mesh.sides_of(subcell).filter(|&side| !self.cut_off.vanishes_on(side) && self.has_terms(side, fields));
-        for pass in sides.map(|side| Pass { side: Some(side), data: true, field: true, ..area }).chain([area]) {
+        let on = |side: Side| Pass { side: Some(side), data: true, field: true, ..area };
+        let lines = mesh.sides_of(subcell).filter(|&side| mesh.across(side).is_some() && mesh.is_bearing(side));
+        for pass in sides.map(on).chain(lines.map(|side| Pass { is_line: true, ..on(side) })).chain([area]) {
             let touches_apex = match pass.side {
                 Some(side) => mesh.segment(side).contains(&apex),
                 None => mesh.geometry(subcell).corners().contains(&apex),
@@ -164,7 +178,7 @@ impl Work<'_> {
                 return Ok(());
             };
             // On an interface the terms are the jumps of the duals' values and fluxes.
-            let next = self.space.domain().subcells().across(side).map(Side::cell);
+            let next = self.space.domain().subcells().across(side).filter(|_| !pass.is_line).map(Side::cell);
             let forces = self.side_forces(pass, side, sampler, fields, &states)?;
             for (of, sign) in [Some(pass.subcell), next].into_iter().flatten().zip([1.0, -1.0]) {
                 let (law, mut terms) = (&self.laws[self.cut_off.sector(of)], terms.clone());
@@ -280,10 +294,10 @@ impl Work<'_> {
         states: &[Vec<State>],
     ) -> Result<Vec<Vec<[Point; 2]>>> {
         let (domain, frame, subcell) = (self.space.domain(), &self.model.frame, side.cell());
-        let is_interface = domain.subcells().across(side).is_some();
+        let is_interface = domain.subcells().across(side).is_some() && !pass.is_line;
         let condition = if is_interface { None } else { self.model.condition(domain.subcells(), side) };
         // On the corner's own faces the duals meet the same conditions, so only the data are left.
-        let is_own_face = !is_interface && self.is_own_face(side);
+        let is_own_face = pass.is_line || !is_interface && self.is_own_face(side);
         let laws = self.model.laws(domain, subcell, &sampler.points)?;
         let data = f64::from(pass.data);
         let mut forces = vec![Vec::new(); fields.len()];

@@ -44,7 +44,7 @@ pub(super) fn errors(model: &Model, space: &Space, quadrature: &Quadrature) -> R
         if model.source_varies() {
             error += (totals.of_source(subcell, 0, points)? - totals.of_source(subcell, FINER, points)?).norm();
         }
-        for side in mesh.sides_of(subcell).filter(|&side| mesh.across(side).is_none()) {
+        for side in mesh.sides_of(subcell).filter(|&side| mesh.is_bearing(side)) {
             if let Some(condition) = model.condition(mesh, side).filter(varies) {
                 let usual = totals.of_side(side, condition, 0, points)?;
                 error += (usual - totals.of_side(side, condition, FINER, points)?).norm();

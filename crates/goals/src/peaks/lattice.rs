@@ -89,7 +89,9 @@ impl<'a> Lattice<'a> {
             starts.push(owners.len());
         }
         let one_way = reader.model.material_interfaces(mesh)?;
-        let interfaces = one_way.iter().flat_map(|&side| mesh.across(side).into_iter().chain([side])).collect();
+        // The stress jumps across a loaded line too.
+        let interfaces =
+            one_way.iter().chain(mesh.lines()).flat_map(|&side| mesh.across(side).into_iter().chain([side])).collect();
         let natural = mesh.boundary().iter().flat_map(|side| reader.natural_sides(side.cell()));
         let natural_vertices = natural.flat_map(|side| mesh.ends(side)).collect();
         Ok(Self { reader, divisions, patterns, starts, owners, interfaces, natural_vertices })

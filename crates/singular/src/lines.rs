@@ -1,0 +1,40 @@
+//! Where the conditions on lines inside the body start, stop or turn. The flux or the stress is infinite there.
+
+use pufem_enrich::Corner;
+use pufem_error::Result;
+use pufem_mesh::{Mesh, Point, Side};
+use pufem_model::Model;
+use pufem_wedge::{Sector, Wedge};
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+/// A line that turns by less than this many radians at a vertex stands for a curve.
+const FACET: f64 = 0.2;
+
+/// The sides that leave the start of `first`: anticlockwise from it, and if that meets the boundary, then clockwise.
+fn whole_fan(mesh: &Mesh, first: Side) -> Vec<Side> {
+    let mut fan: Vec<Side> = mesh.fan(first).collect();
+    if mesh.across(mesh.previous(fan[fan.len() - 1])).is_none() {
+        fan.extend(std::iter::successors(Some(first), |&side| Some(mesh.next(mesh.across(side)?))).skip(1));
+    }
+    fan
+}
+
+/// For each such vertex, the lines that leave it. Each is a closed corner of one sector that starts on its line.
+pub fn line_ends(model: &Model, mesh: &Mesh) -> Result<Vec<Vec<Corner>>> {
+    let mut leaving: BTreeMap<u32, Vec<Side>> = BTreeMap::new();
+    for side in mesh.lines().iter().flat_map(|&side| [Some(side), mesh.across(side)]).flatten() {
+        leaving.entry(mesh.ends(side)[0]).or_default().push(side);
+    }
+    let heading = |side: Side| mesh.geometry(side.cell()).on_side(side.index(), 0.0).1;
+    let corner = |&side: &Side| {
+        let at = mesh.segment(side)[0];
+        let region = mesh.region(side.cell());
+        let medium = model.law_near(region, at, mesh.geometry(side.cell()).center() - at)?.medium;
+        let along: Point = heading(side);
+        let wedge = Wedge { start: along.y.atan2(along.x), sectors: vec![Sector { end: TAU, medium }], faces: None };
+        Ok(Corner { at, fan: whole_fan(mesh, side), wedge, regions: vec![region], curvatures: None })
+    };
+    let goes_on = |sides: &[Side]| matches!(*sides, [a, b] if mesh.mark(a) == mesh.mark(b) && heading(a).angle(&-heading(b)) < FACET);
+    leaving.values().filter(|sides| !goes_on(sides)).map(|sides| sides.iter().map(corner).collect()).collect()
+}
