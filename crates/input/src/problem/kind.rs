@@ -140,10 +140,10 @@ impl<T: 'static> Kind<T> {
 
 /// An optional key may be `null`, which counts as absent.
 fn allow_null(schema: &mut Value) {
-    for (keyword, null) in [("type", json!("null")), ("enum", Value::Null), ("anyOf", json!({"type": "null"}))] {
+    for (keyword, absent) in [("type", json!("null")), ("enum", Value::Null), ("anyOf", json!({"type": "null"}))] {
         match schema.get_mut(keyword) {
-            Some(Value::Array(choices)) if !choices.contains(&null) => choices.push(null),
-            Some(only @ Value::String(_)) => *only = json!([only, null]),
+            Some(Value::Array(choices)) if !choices.contains(&absent) => choices.push(absent),
+            Some(only @ Value::String(_)) => *only = json!([only, absent]),
             _ => {}
         }
     }

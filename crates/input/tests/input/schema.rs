@@ -57,5 +57,6 @@ fn optional_keys_may_be_null_and_whole_numbers_are_integers() {
     assert_eq!(settings["order"]["type"], json!(["integer", "string", "null"]));
     assert!(settings["method"]["enum"].as_array().unwrap().contains(&Value::Null));
     assert!(settings["enrichment"]["anyOf"].as_array().unwrap().contains(&json!({"type": "null"})));
+    assert_eq!(settings["method"]["type"], json!(["string", "null"]));
     assert_eq!(schema["properties"]["physics"]["type"], "string");
 }
