@@ -144,8 +144,8 @@ impl<'a> Ladders<'a> {
                 return Err(self.arrangement.scale.too_close(curves[0].at(rungs[0][0])));
             }
             rungs.into_iter().for_each(|rung| self.add_rung(s, rung));
-            for k in 0..2 {
-                self.beside[strip.pieces[k]][strip.sides[k]].insert(key(rungs[0][k].min(rungs[1][k])), (s, k));
+            for (k, (&piece, &side)) in strip.pieces.iter().zip(&strip.sides).enumerate() {
+                self.beside[piece][side].insert(key(rungs[0][k].min(rungs[1][k])), (s, k));
             }
         }
         Ok(())
