@@ -14,9 +14,12 @@ use pufem_model::{PeakKind, Response};
 
 /// The patch shrinks by this factor when the top lies within it, or when the fit misled.
 const SHRINKING: f64 = 0.25;
+/// It grows by this factor while the way leads out of it.
+const GROWTH: f64 = 1.5;
+const LARGEST_PATCH: f64 = 0.5;
 /// A patch this small places a maximum to round-off.
 const SMALLEST_PATCH: f64 = 1e-5;
-const MOST_LOOKS: usize = 40;
+const MOST_LOOKS: usize = 100;
 /// A gain below this share of the noise is none.
 const FLAT: f64 = 1e-2;
 /// A climb that still rises after this many subcells is on the endless slope of a singular point.
@@ -120,7 +123,7 @@ impl Climber<'_> {
         let (shape, flat) = (self.lattice.reader.shape(subcell), FLAT * self.noise[subcell]);
         let mut best: Option<Summit> = None;
         let mut center = start;
-        let mut size = (2.0 / self.lattice.divisions as f64).min(0.5);
+        let mut size = (2.0 / self.lattice.divisions as f64).min(LARGEST_PATCH);
         for _ in 0..MOST_LOOKS {
             let patch = Patch::around(shape, center, size);
             let mut points = patch.nodes();
@@ -137,27 +140,38 @@ impl Climber<'_> {
             let tops =
                 patch.tops(&heights).into_iter().filter(|top| top.1 > best.height && !self.is_in_skin(subcell, top.0));
             let (top, promised) = tops.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((best.reference, best.height));
-            let has_gained = best.height > before + flat;
-            if (!has_gained && promised <= best.height + flat && size < 0.1) || size < SMALLEST_PATCH {
+            let is_settled = best.height <= before + flat && promised <= best.height + flat;
+            if (is_settled && size < 0.1 && !patch.confines(best.reference)) || size < SMALLEST_PATCH {
                 break;
             }
-            if !(has_gained && patch.confines(top)) {
-                size *= SHRINKING;
-            }
-            center = top;
+            let has_gained = best.height > before;
+            let is_on_slope = has_gained && (patch.confines(top) || patch.confines(best.reference));
+            size = if is_on_slope { (GROWTH * size).min(LARGEST_PATCH) } else { SHRINKING * size };
+            center = if has_gained || !patch.confines(best.reference) { top } else { best.reference };
         }
         Ok(best)
     }
 
-    fn is_at_pole(&self, summit: &Summit) -> bool {
+    /// Whether a point is at a singular vertex of its subcell, or the straight way there never descends.
+    fn is_at_pole(&mut self, summit: &Summit) -> Result<bool> {
         let reader = self.lattice.reader;
-        let shape = reader.shape(summit.subcell);
-        let is_near = |corner: usize| (shape.corner(corner) - summit.reference).amax() < AT_POLE;
-        reader.apexes.regimes(summit.subcell).iter().enumerate().any(|(corner, regime)| match regime {
-            Some(Regime::Unbounded) => self.kind.is_stress && is_near(corner),
-            Some(Regime::Unresolved) => self.kind.is_stress || reader.apexes.is_concentrated(summit.subcell),
-            _ => false,
-        })
+        for (corner, regime) in reader.apexes.regimes(summit.subcell).into_iter().enumerate() {
+            if regime == Some(Regime::Unresolved) && (self.kind.is_stress || reader.apexes.is_concentrated(summit.subcell)) {
+                return Ok(true);
+            }
+            if regime == Some(Regime::Unbounded) && self.kind.is_stress {
+                let apex = reader.shape(summit.subcell).corner(corner);
+                let way = [0.9, 0.7, 0.5, 0.25, 0.1, AT_POLE].map(|share| apex.lerp(&summit.reference, share));
+                let on_way = reader.responses(&mut self.sampler, summit.subcell, &way)?.swap_remove(0);
+                let floor = summit.height + NO_RISE * summit.height.abs();
+                let rises = on_way.iter().all(|own| self.kind.height(own) > summit.height)
+                    && on_way.iter().any(|own| self.kind.height(own) > floor);
+                if rises || (apex - summit.reference).amax() < AT_POLE {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// The same point in the other subcells that hold it, as far as the quantity is continuous.
@@ -207,12 +221,12 @@ impl Climber<'_> {
         let (subcell, reference) = self.lattice.place(node);
         let Some(mut summit) = self.within(subcell, reference)? else { return Ok(None) };
         for _ in 0..MOST_SUBCELLS {
-            if self.is_at_pole(&summit) {
+            if self.is_at_pole(&summit)? {
                 // A flat field may lean towards a singular point that has no intensity.
                 let response = self.lattice.reader.responses(&mut self.sampler, subcell, &[reference])?[0][0];
                 let start = Summit { subcell, reference, height: self.kind.height(&response), response };
                 let is_flat = summit.height - start.height <= NO_RISE * start.height.abs();
-                return Ok((is_flat && !self.is_at_pole(&start)).then_some(start));
+                return Ok((is_flat && !self.is_at_pole(&start)?).then_some(start));
             }
             match self.step(&summit)? {
                 Some(higher) => summit = higher,
