@@ -30,6 +30,8 @@ NEAR = 0.03
 # by the second is a singular point.
 SETTLED = 1e-3
 GROWING = 0.05
+# Below this exponent, a bounded stress is not yet near its limit on NGSolve's smallest cells.
+CUSP = 1.2
 
 Vector = Sequence[float]
 
@@ -132,7 +134,13 @@ class Comparison:
         level = [own for own in maxima if gap(own) <= self.round_off[peak_scale(kind)]]
         return min(near + level, key=gap, default=None)
 
-    def peak(self, kind: str, where: str, peak: Json) -> None:
+    def is_cusp(self, peak: Json, corners: list[Json]) -> bool:
+        """Whether a peak is at a corner whose exponent is just above 1. The stress is finite there, but nears its limit
+        so slowly that no graded mesh reaches it."""
+        here = [own for own in corners if math.dist(own["at"], peak["at"]) < 1e-9 * self.size]
+        return any(1 < own["exponents"][0] < CUSP for own in here)
+
+    def peak(self, kind: str, where: str, peak: Json, corners: list[Json]) -> None:
         """The cached lists of maxima miss faint ones. So a peak that they do not confirm costs new solves, in which
         NGSolve climbs from the peak's own place."""
         where += " at ({:.5g}, {:.5g})".format(*peak["at"])
@@ -146,6 +154,8 @@ class Comparison:
             best, second = (reader.summit_above(kind, peak) for reader in self.readers)
             where += f", {math.dist(best['at'], peak['at']) / self.size:.0e} of the body from NGSolve's"
         is_growing = best["value"] > (1 + GROWING) * second["value"] > 0
+        if kind in STRESS_PEAKS and is_growing and best["value"] < peak["value"] and self.is_cusp(peak, corners):
+            return self.tally.leave_out("Peak stresses and fluxes", "reference", where)
         if kind in STRESS_PEAKS and is_growing and abs(best["value"] - peak["value"]) > slack:
             return self.tally.fault(self.seed, f"{where}: {peak['value']:.6g} is at or on the way to a singular point")
         label = "Peak stresses and fluxes" if kind in STRESS_PEAKS else "Peak values"
@@ -184,7 +194,7 @@ class Comparison:
         for kind in self.theirs[0]["peaks"]:
             self.summit(kind, result["peaks"][kind])
             for k, peak in enumerate(result["peaks"][kind]):
-                self.peak(kind, f"peaks.{kind}[{k}]", peak)
+                self.peak(kind, f"peaks.{kind}[{k}]", peak, result["corners"])
 
 
 def main() -> int:

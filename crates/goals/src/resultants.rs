@@ -15,7 +15,7 @@ const MOST_ADJOINTS: usize = 6;
 const SMALLEST_SHARE: f64 = 1e-3;
 /// The product of the solution's and the adjoint's errors bounds a resultant's. They are seldom parallel, and reach
 /// about this share of the bound.
-const ALIGNMENT: f64 = 0.5;
+const ALIGNMENT: f64 = 0.8;
 
 pub(crate) struct Resultants {
     /// By condition.

@@ -5,11 +5,12 @@
 //! bumps. At a side it goes on in the neighbour.
 
 use super::lattice::{Lattice, NO_RISE};
+use super::patch::Patch;
 use crate::apexes::Regime;
 use crate::reader::{ON_SIDE, side_coordinates};
 use pufem_assembly::Sampler;
 use pufem_error::Result;
-use pufem_mesh::{Matrix, Point, Shape};
+use pufem_mesh::Point;
 use pufem_model::{PeakKind, Response};
 
 /// The patch shrinks by this factor when the top lies within it, or when the fit misled.
@@ -28,6 +29,12 @@ const MOST_SUBCELLS: usize = 100;
 const SKIN: f64 = 0.05;
 /// A climb that ends this near a singular vertex, in the reference cell, was on its slope.
 const AT_POLE: f64 = 1e-2;
+/// A stress has its limit this near a vertex.
+const AT_APEX: f64 = 1e-6;
+/// The direction of the highest limit is narrowed down to this share of the subcell's angle.
+const FINEST_FAN: f64 = 0.02;
+/// A summit this near a side may be the noise on a slope that goes on beyond it.
+const NEAR_SIDE: f64 = 0.02;
 
 /// The highest point that a climb found.
 #[derive(Clone, Copy)]
@@ -36,70 +43,6 @@ pub(super) struct Summit {
     pub reference: Point,
     pub height: f64,
     pub response: Response,
-}
-
-/// A copy of the reference cell within it.
-struct Patch {
-    shape: Shape,
-    origin: Point,
-    size: f64,
-}
-
-impl Patch {
-    /// As nearly centred on a point as the cell allows.
-    fn around(shape: Shape, at: Point, size: f64) -> Self {
-        let origin = match shape {
-            Shape::Quad => at.map(|coordinate| (coordinate - size / 2.0).clamp(0.0, 1.0 - size)),
-            Shape::Triangle => {
-                let floors = at.push(1.0 - at.sum()).map(|share| (share - size / 3.0).max(0.0));
-                floors.xy() * ((1.0 - size) / floors.sum())
-            }
-        };
-        Self { shape, origin, size }
-    }
-
-    /// Each corner followed by the middle of the side that starts there, and last the centre.
-    fn nodes(&self) -> Vec<Point> {
-        let rim = (0..self.shape.corners()).flat_map(|side| [0.0, 0.5].map(|t| self.shape.on_side(side, t)));
-        rim.chain([self.shape.center()]).map(|node| self.origin + node * self.size).collect()
-    }
-
-    /// The tops of the quadratic through the heights at the nodes, along each side and within, with their heights.
-    fn tops(&self, heights: &[f64]) -> Vec<(Point, f64)> {
-        let (shape, h) = (self.shape, heights);
-        let along = |side: usize| {
-            let [a, m, b] = [2 * side, 2 * side + 1, 2 * shape.next(side)].map(|node| h[node]);
-            let (slope, curvature) = (4.0 * m - 3.0 * a - b, 4.0 * (a - 2.0 * m + b));
-            let t = if curvature < 0.0 { (-slope / curvature).clamp(0.0, 1.0) } else { f64::from(b > a) };
-            (shape.on_side(side, t), a + t * (slope + t * curvature / 2.0))
-        };
-        let mut tops: Vec<(Point, f64)> = (0..shape.corners()).map(along).collect();
-        // The height, the gradient and the second derivatives xx, yy and xy at one node.
-        let (at, height, gradient, second) = match shape {
-            Shape::Triangle => {
-                let gradient = Point::new(4.0 * h[1] - 3.0 * h[0] - h[2], 4.0 * h[5] - 3.0 * h[0] - h[4]);
-                let second = [h[0] - 2.0 * h[1] + h[2], h[0] - 2.0 * h[5] + h[4], h[0] - h[1] + h[3] - h[5]];
-                (Point::zeros(), h[0], gradient, second)
-            }
-            Shape::Quad => {
-                let second = [h[7] - 2.0 * h[8] + h[3], h[1] - 2.0 * h[8] + h[5], (h[0] - h[2] + h[4] - h[6]) / 4.0];
-                (shape.center(), h[8], Point::new(h[3] - h[7], h[5] - h[1]), second)
-            }
-        };
-        let hessian = Matrix::new(second[0], second[2], second[2], second[1]) * 4.0;
-        if let Some(inverse) = hessian.try_inverse().filter(|_| hessian.m11 < 0.0 && hessian.determinant() > 0.0) {
-            let step = -(inverse * gradient);
-            tops.extend(shape.contains(at + step).then(|| (at + step, height + gradient.dot(&step) / 2.0)));
-        }
-        tops.into_iter().map(|(top, height)| (self.origin + top * self.size, height)).collect()
-    }
-
-    /// Whether a point is on a side of the patch that is not on a side of the cell, so that the top may lie beyond.
-    fn confines(&self, at: Point) -> bool {
-        let depth = |side: usize, at: Point| side_coordinates(self.shape, side, at).0;
-        (0..self.shape.corners())
-            .any(|side| depth(side, (at - self.origin) / self.size) < 1e-6 && depth(side, at) > ON_SIDE)
-    }
 }
 
 pub(super) struct Climber<'a> {
@@ -121,6 +64,7 @@ impl Climber<'_> {
     /// The top within one subcell; none if the quantity has no value near the start.
     fn within(&mut self, subcell: usize, start: Point) -> Result<Option<Summit>> {
         let (shape, flat) = (self.lattice.reader.shape(subcell), FLAT * self.noise[subcell]);
+        let regimes = self.lattice.reader.apexes.regimes(subcell);
         let mut best: Option<Summit> = None;
         let mut center = start;
         let mut size = (2.0 / self.lattice.divisions as f64).min(LARGEST_PATCH);
@@ -141,7 +85,9 @@ impl Climber<'_> {
                 patch.tops(&heights).into_iter().filter(|top| top.1 > best.height && !self.is_in_skin(subcell, top.0));
             let (top, promised) = tops.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((best.reference, best.height));
             let is_settled = best.height <= before + flat && promised <= best.height + flat;
-            if (is_settled && size < 0.1 && !patch.confines(best.reference)) || size < SMALLEST_PATCH {
+            // At a singular vertex the field has features of every size, which no fit foretells.
+            let is_trusted = size < 0.1 && (0..shape.corners()).all(|k| regimes[k].is_none() || !patch.touches(k));
+            if (is_settled && is_trusted && !patch.confines(best.reference)) || size < SMALLEST_PATCH {
                 break;
             }
             let has_gained = best.height > before;
@@ -149,23 +95,58 @@ impl Climber<'_> {
             size = if is_on_slope { (GROWTH * size).min(LARGEST_PATCH) } else { SHRINKING * size };
             center = if has_gained || !patch.confines(best.reference) { top } else { best.reference };
         }
-        Ok(best)
+        let Some(mut best) = best else { return Ok(None) };
+        for corner in (0..shape.corners()).filter(|&k| self.kind.is_stress && regimes[k] == Some(Regime::Directional)) {
+            let limit = self.highest_limit(subcell, corner)?;
+            if limit.height > best.height
+                && self.heights_towards(&best, corner)?.iter().all(|&own| own > best.height - flat)
+            {
+                best = limit;
+            }
+        }
+        Ok(Some(best))
+    }
+
+    /// The highest of the limits that a stress has at a corner, over the directions from which it is approached.
+    fn highest_limit(&mut self, subcell: usize, corner: usize) -> Result<Summit> {
+        let shape = self.lattice.reader.shape(subcell);
+        let [first, last] = [shape.next(corner), shape.previous(corner)].map(|other| shape.corner(other));
+        let (mut from, mut to) = (0.0, 1.0);
+        loop {
+            let shares: [f64; 9] = std::array::from_fn(|k| from + (to - from) * k as f64 / 8.0);
+            let points = shares.map(|share| shape.corner(corner).lerp(&first.lerp(&last, share), AT_APEX));
+            let responses = self.lattice.reader.responses(&mut self.sampler, subcell, &points)?.swap_remove(0);
+            let height = |k: usize| self.kind.height(&responses[k]);
+            let k = (1..9).fold(0, |best, k| if height(k) > height(best) { k } else { best });
+            if to - from < FINEST_FAN {
+                return Ok(Summit { subcell, reference: points[k], height: height(k), response: responses[k] });
+            }
+            (from, to) = (shares[k.max(1) - 1], shares[k.min(7) + 1]);
+        }
+    }
+
+    /// The heights on the straight way from a point to a corner of its subcell.
+    fn heights_towards(&mut self, from: &Summit, corner: usize) -> Result<Vec<f64>> {
+        let apex = self.lattice.reader.shape(from.subcell).corner(corner);
+        let way = [0.9, 0.7, 0.5, 0.25, 0.1, AT_POLE].map(|share| apex.lerp(&from.reference, share));
+        let responses = self.lattice.reader.responses(&mut self.sampler, from.subcell, &way)?.swap_remove(0);
+        Ok(responses.iter().map(|response| self.kind.height(response)).collect())
     }
 
     /// Whether a point is at a singular vertex of its subcell, or the straight way there never descends.
     fn is_at_pole(&mut self, summit: &Summit) -> Result<bool> {
         let reader = self.lattice.reader;
         for (corner, regime) in reader.apexes.regimes(summit.subcell).into_iter().enumerate() {
-            if regime == Some(Regime::Unresolved) && (self.kind.is_stress || reader.apexes.is_concentrated(summit.subcell)) {
+            if regime == Some(Regime::Unresolved)
+                && (self.kind.is_stress || reader.apexes.is_concentrated(summit.subcell))
+            {
                 return Ok(true);
             }
             if regime == Some(Regime::Unbounded) && self.kind.is_stress {
                 let apex = reader.shape(summit.subcell).corner(corner);
-                let way = [0.9, 0.7, 0.5, 0.25, 0.1, AT_POLE].map(|share| apex.lerp(&summit.reference, share));
-                let on_way = reader.responses(&mut self.sampler, summit.subcell, &way)?.swap_remove(0);
+                let on_way = self.heights_towards(summit, corner)?;
                 let floor = summit.height + NO_RISE * summit.height.abs();
-                let rises = on_way.iter().all(|own| self.kind.height(own) > summit.height)
-                    && on_way.iter().any(|own| self.kind.height(own) > floor);
+                let rises = on_way.iter().all(|&own| own > summit.height) && on_way.iter().any(|&own| own > floor);
                 if rises || (apex - summit.reference).amax() < AT_POLE {
                     return Ok(true);
                 }
@@ -174,7 +155,7 @@ impl Climber<'_> {
         Ok(false)
     }
 
-    /// The same point in the other subcells that hold it, as far as the quantity is continuous.
+    /// The nearest points of the other subcells that hold a summit or nearly do, as far as the quantity is continuous.
     fn elsewhere(&self, summit: &Summit) -> Vec<(usize, Point)> {
         let reader = self.lattice.reader;
         let mut places = vec![(summit.subcell, summit.reference)];
@@ -184,7 +165,7 @@ impl Climber<'_> {
                 let (depth, along) = side_coordinates(reader.shape(subcell), side.index(), at);
                 let twin =
                     self.lattice.across(side, self.kind).filter(|twin| places.iter().all(|own| own.0 != twin.cell()));
-                if let (Some(twin), true) = (twin, depth <= ON_SIDE) {
+                if let (Some(twin), true) = (twin, depth <= NEAR_SIDE) {
                     places.push((
                         twin.cell(),
                         reader.shape(twin.cell()).on_side(twin.index(), 1.0 - along.clamp(0.0, 1.0)),

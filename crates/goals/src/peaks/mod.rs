@@ -6,6 +6,7 @@
 
 mod climb;
 mod lattice;
+mod patch;
 mod prominence;
 
 use crate::adjoint::Weighted;
@@ -26,6 +27,8 @@ use rustc_hash::FxHashMap;
 const LISTED: usize = 5;
 /// How many maxima are climbed at most. More than this are alike, as in a pattern of holes.
 const MOST_CLIMBS: usize = 64;
+/// A climb seeks out the crests of the error too, so a peak is worse than a probe by this factor.
+const SELECTION: f64 = 1.5;
 
 struct Terrain<'a> {
     lattice: &'a Lattice<'a>,
@@ -132,6 +135,7 @@ impl Ranking {
                 } else {
                     comparison.value_noise
                 };
+                let spot = spot.with_error(SELECTION * spot.error);
                 let error = spot.error + noise + facet_error(summit);
                 errors[rank] = Some(error);
                 // A lower summit may in truth be the highest.
