@@ -1,13 +1,15 @@
 //! What to change after a solve that missed its tolerance: the order, and the size of the cells where the error is.
 
 use crate::{Controller, Marking, Trial};
-use pufem_mesh::{MAX_ORDER, Mesh};
+use pufem_mesh::{Foci, MAX_ORDER, Mesh};
 use std::sync::Arc;
 
 /// The order rises for the sake of a few cells only while the solve stays within this many unknowns.
 const COMFORTABLE_UNKNOWNS: f64 = 150_000.0;
 /// The first solve is a look at the problem, so it gets a fifth of that.
 const FIRST_UNKNOWNS: f64 = COMFORTABLE_UNKNOWNS / 5.0;
+/// On a mesh that no solve could make coarser, it may have this many: a low order would only show that all is wrong.
+const FIRST_UNKNOWNS_OF_COARSEST: f64 = 2e6;
 /// What one more order gains in the energy of a smooth solution on a coarse mesh, at the least.
 const GAIN_PER_ORDER: f64 = 8.0;
 /// An error is widespread, and so calls for a higher order, when more than this share of the subcells must improve.
@@ -53,11 +55,17 @@ impl Controller {
         (mesh.triangle_count() * order * order * self.components) as f64 / 2.0
     }
 
-    /// The order that usually reaches the first target on a coarse mesh; less on a fine one.
-    pub fn first_order(&self, mesh: &Mesh) -> usize {
+    /// The order that usually reaches the first target on a coarse mesh; less on a fine one. `is_coarsest` says that
+    /// only the geometry made the cells small, so that they need the full order however many they are.
+    pub fn first_order(&self, mesh: &Mesh, is_coarsest: bool) -> usize {
         // An order gains about 1.4 digits of the energy: order 7 gives 1e-6.
         let usual = ((2.8 - 0.7 * self.targets[0].tolerance.log10()).round() as usize).min(MAX_ORDER);
-        (1..=usual).rev().find(|&order| self.unknowns(mesh, order) <= FIRST_UNKNOWNS).unwrap_or(1)
+        let limit = if is_coarsest { FIRST_UNKNOWNS_OF_COARSEST } else { FIRST_UNKNOWNS };
+        // No function helps at a hole, so a part that is full of them needs one more; a second solve would be dear.
+        let curved = mesh.cells().iter().filter(|cell| cell.curve.is_some()).count();
+        let is_perforated = self.unknowns(mesh, usual) > FIRST_UNKNOWNS && 4 * curved > mesh.cells().len();
+        let highest = MAX_ORDER.min(usual + usize::from(is_perforated));
+        (1..=highest).rev().find(|&order| self.unknowns(mesh, order) <= limit).unwrap_or(1)
     }
 
     /// The order rises where the error is widespread, where the mesh is to be spared, and where no cell is marked.
@@ -106,10 +114,11 @@ impl Controller {
             }
         }
         let foci: Vec<_> = goals.iter().flat_map(|(goal, tolerance)| goal.focus(*tolerance, &step)).collect();
+        let foci = Foci::new(trial.mesh(), &foci);
         let per_cell = self.unknowns(trial.mesh(), order) / trial.mesh().cells().len() as f64;
         let mesh = trial.mesh().refined((OVERSHOOT * max_unknowns as f64 / per_cell) as usize, |parent, cell| {
             let size = cell.diameter();
-            size > self.smallest_cell && (size > sizes[parent] || foci.iter().any(|focus| focus.splits(cell)))
+            size > self.smallest_cell && (size > sizes[parent] || foci.split(parent, cell))
         });
         (Arc::new(mesh), order)
     }

@@ -63,4 +63,11 @@ impl Tables {
         let entries = column(0).iter().zip(column(3)).zip(column(1).iter().zip(column(2)));
         entries.map(move |((xx, yy), (xy, yx))| (block.m11 * xx + block.m22 * yy) + (block.m12 * xy + block.m21 * yx))
     }
+
+    /// The same for u with itself.
+    #[inline(always)]
+    pub fn diagonal(&self, block: Matrix, u: usize) -> f64 {
+        let [xx, xy, yx, yy] = self.products.each_ref().map(|product| product[u * (self.integrals.len() + 1)]);
+        (block.m11 * xx + block.m22 * yy) + (block.m12 * xy + block.m21 * yx)
+    }
 }

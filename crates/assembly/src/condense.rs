@@ -2,6 +2,7 @@
 
 use crate::constraints::Constraints;
 use crate::element::Element;
+use crate::symmetric::Symmetric;
 use crate::system::{Failure, Result};
 use pufem_enrich::Dof;
 use pufem_lanes::{dot, vectorized};
@@ -37,7 +38,8 @@ pub(crate) struct Eliminations {
 pub(crate) struct Condenser {
     /// Sort key and place in the element.
     order: Vec<(u32, u32)>,
-    total: Vec<f64>,
+    whole: Vec<f64>,
+    total: Symmetric,
     square: Square,
 }
 
@@ -50,17 +52,19 @@ impl Condenser {
         if element.robin.is_empty() && element.weak.is_empty() && turned.peek().is_none() {
             return false;
         }
-        self.total.clone_from(&element.bulk);
+        self.whole.clear();
+        self.whole.extend(element.bulk.unpacked(n));
         for part in [&element.robin, &element.weak] {
-            self.total.iter_mut().zip(part).for_each(|(total, entry)| *total += entry);
+            self.whole.iter_mut().zip(part).for_each(|(total, entry)| *total += entry);
         }
         for (i, d) in turned {
             let pairs = (0..n).map(|k| (i * n + k, (i + 1) * n + k)).chain((0..n).map(|k| (k * n + i, k * n + i + 1)));
             for (a, b) in pairs {
-                let (x, y) = (self.total[a], self.total[b]);
-                (self.total[a], self.total[b]) = (d.x * x + d.y * y, d.x * y - d.y * x);
+                let (x, y) = (self.whole[a], self.whole[b]);
+                (self.whole[a], self.whole[b]) = (d.x * x + d.y * y, d.x * y - d.y * x);
             }
         }
+        self.total.pack(&self.whole, n);
         true
     }
 
@@ -72,7 +76,7 @@ impl Condenser {
         packed: &mut Vec<f64>,
         kept: &mut Eliminations,
     ) -> Result<()> {
-        let (n, unknowns) = (element.size(), &element.local.unknowns);
+        let unknowns = &element.local.unknowns;
         let matrix = if self.gather(element, layout.constraints) { &self.total } else { &element.bulk };
         let free = unknowns.iter().zip(0..).filter(|(unknown, _)| !layout.fixed[unknown.id as usize]);
         self.order.clear();
@@ -82,8 +86,10 @@ impl Condenser {
         let id = |k: usize| unknowns[self.order[k].1 as usize].id;
 
         let gather = |j: usize, out: &mut [f64]| {
-            let (dof, column) = (&layout.dofs[id(j) as usize], &matrix[self.order[j].1 as usize * n..][..n]);
-            out.iter_mut().zip(&self.order[j..]).for_each(|(entry, &(_, row))| *entry = column[row as usize]);
+            let (dof, column) = (&layout.dofs[id(j) as usize], self.order[j].1 as usize);
+            out.iter_mut()
+                .zip(&self.order[j..])
+                .for_each(|(entry, &(_, row))| *entry = matrix.at(row as usize, column));
             let shift = if dof.redundant { layout.shift } else { layout.general_shift };
             out[0] = out[0] * (1.0 + shift) + f64::from(dof.noise);
         };

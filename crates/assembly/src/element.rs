@@ -2,17 +2,18 @@
 
 use crate::boundary::Boundary;
 use crate::stiffness::{Affine, Stiffness};
+use crate::symmetric::Symmetric;
 use crate::{Quadrature, Sampler};
 use pufem_enrich::{Layer, Local, Requirements, Space};
 use pufem_error::Result;
 use pufem_model::{Law, Model};
 
-/// Matrices are symmetric, by columns, and empty when they are zero.
+/// The boundary's matrices are symmetric too, but whole, by columns, and empty when they are zero.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Element {
     pub local: Local,
     /// The form's integral over the subcell.
-    pub bulk: Vec<f64>,
+    pub bulk: Symmetric,
     /// Convection and springs.
     pub robin: Vec<f64>,
     /// Nitsche and penalty terms.

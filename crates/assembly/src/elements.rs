@@ -5,6 +5,7 @@ use crate::condense::Condenser;
 use crate::element::{Element, Integrator, Scratch};
 use crate::loading::{ElementLoad, Loading, RigidBodyMoments};
 use crate::residual::ElementResidual;
+use crate::symmetric::Symmetric;
 use nalgebra::Vector3;
 use pufem_enrich::{Local, Space};
 use pufem_error::{Cancellation, Error, Result};
@@ -13,7 +14,9 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// Elements are kept between passes while they have no more entries than this.
-const KEPT_ENTRIES: usize = 50_000_000;
+const KEPT_ENTRIES: usize = 200_000_000;
+/// Beyond this many, those that tables give are made again: it is slower, but the others are slower by far.
+const KEPT_PLAIN_ENTRIES: usize = 25_000_000;
 /// In a larger mesh than this none is kept, for the memory is better spent on the factor.
 const KEPT_SUBCELLS: usize = 100_000;
 /// Up to this size, tables give an element again as fast as memory would.
@@ -72,9 +75,11 @@ fn worth_keeping(integrator: &Integrator) -> Vec<bool> {
     let mut entries = 0;
     let is_kept = |subcell: usize| {
         integrator.space.list(subcell, &mut local);
-        let is_costly = local.unknowns.len() > CHEAP_SIZE || !integrator.is_plain(subcell, &local);
-        entries += if is_costly { local.unknowns.len().pow(2) } else { 0 };
-        is_costly && entries <= KEPT_ENTRIES
+        let is_plain = integrator.is_plain(subcell, &local);
+        let limit = if is_plain { KEPT_PLAIN_ENTRIES } else { KEPT_ENTRIES };
+        let is_kept = entries < limit && (!is_plain || local.unknowns.len() > CHEAP_SIZE);
+        entries += if is_kept { Symmetric::start(local.unknowns.len()) } else { 0 };
+        is_kept
     };
     (0..subcells).map(is_kept).collect()
 }

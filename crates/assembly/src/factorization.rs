@@ -12,6 +12,8 @@ use std::time::Instant;
 const SHIFTS: [[f64; 2]; 5] = [[4e-15, 0.0], [1e-13, 0.0], [1e-11, 0.0], [1e-11, 1e-14], [1e-9, 1e-12]];
 /// A pivot below this share of its diagonal has lost enough digits to call for iterative refinement.
 const SMALL_PIVOT: f64 = 1e-4;
+/// A correction is not made if it is below this share of the error of the integrals, in the energy norm.
+const NEGLIGIBLE: f64 = 1e-3;
 /// Iterative refinement ends after this many corrections, whether or not they have settled.
 const MAX_CORRECTIONS: usize = 21;
 
@@ -127,12 +129,19 @@ impl Factorization<'_> {
         let mut gain_before = f64::INFINITY;
         let mut stored_before = 0.0;
         let mut corrections = 0;
+        let mut before: Option<Energies> = None;
+        let negligible = NEGLIGIBLE * self.operator.elements.integrator.quadrature.tolerance;
         let clock = Instant::now();
         let (energies, unsettled, seconds) = loop {
             let correction = self.system.correction(&residual);
             // A correction within the field's last bits is none, even where the field has no energy.
             let matters = largest(&correction) > 4.0 * f64::EPSILON * largest(&field);
             let gain = if matters { dot(&correction, &residual).abs() / 2.0 } else { 0.0 };
+            if let Some(energies) = before
+                && gain <= negligible * negligible * energies.bulk / 2.0
+            {
+                break (energies, 2.0 * (gain * stored_before).sqrt(), clock.elapsed().as_secs_f64());
+            }
             field.iter_mut().zip(correction).for_each(|(value, change)| *value += change);
             corrections += 1;
             let seconds = clock.elapsed().as_secs_f64();
@@ -149,6 +158,7 @@ impl Factorization<'_> {
                 let still_to_come = if gain < gain_before { (2.0 * (gain / gain_before).sqrt()).min(1.0) } else { 1.0 };
                 break (energies, (10.0 * gain).max((stored - stored_before).abs() * still_to_come), seconds);
             }
+            before = Some(energies);
             stored_before = stored;
             gain_before = gain;
         };

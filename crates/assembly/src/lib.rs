@@ -23,6 +23,7 @@ mod residual;
 mod resultants;
 mod sampler;
 mod stiffness;
+mod symmetric;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -125,14 +125,16 @@ impl<'a> Operator<'a> {
         Ok(assemble(&self.elements, request).map_err(Error::from)?.matrix)
     }
 
-    /// For each subcell, a(u, u) / 2 of the member of the space with these coefficients.
-    pub fn energies(&self, coefficients: &[f64]) -> Result<Vec<f64>> {
+    /// For each subcell, a(u, u) / 2 of each member of the space with these coefficients.
+    pub fn energies<const N: usize>(&self, members: [&[f64]; N]) -> Result<Vec<[f64; N]>> {
         let mut energies = Vec::with_capacity(self.space().domain().subcell_count());
         self.elements.each(
             |_| true,
-            |run: &mut Vec<f64>, Tools { residual, .. }, subcell, element| {
-                residual.compute(&self.elements.integrator, subcell, element, coefficients);
-                run.push(residual.energies.stored().abs() / 2.0);
+            |run: &mut Vec<[f64; N]>, Tools { residual, .. }, subcell, element| {
+                run.push(members.map(|coefficients| {
+                    residual.compute(&self.elements.integrator, subcell, element, coefficients);
+                    residual.energies.stored().abs() / 2.0
+                }));
                 Result::Ok(())
             },
             |runs| energies.extend(runs.into_iter().flatten()),

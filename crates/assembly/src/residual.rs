@@ -1,7 +1,7 @@
 //! An element applied to a field: its internal forces and its energies.
 
 use crate::element::{Element, Integrator};
-use pufem_lanes::{Columns, add_inner_products};
+use pufem_lanes::dot;
 use pufem_mesh::Matrix;
 
 /// uᵀ K u, term by term.
@@ -26,7 +26,6 @@ impl Energies {
 pub(crate) struct ElementResidual {
     values: Vec<f64>,
     deformation: Vec<f64>,
-    term: Vec<f64>,
     /// The matrix times the field, for each of the element's unknowns.
     forces: Vec<f64>,
     pub energies: Energies,
@@ -48,20 +47,17 @@ impl ElementResidual {
         self.deformation.clone_from(&self.values);
         remove_rigid_motion(integrator, subcell, element, &mut self.deformation);
         let Energies { bulk, robin, weak, gross } = &mut self.energies;
-        let terms = [
-            (&element.bulk, &self.deformation, bulk),
-            (&element.robin, &self.values, robin),
-            (&element.weak, &self.values, weak),
-        ];
-        for (matrix, values, energy) in terms.into_iter().filter(|term| !term.0.is_empty()) {
-            self.term.clear();
-            self.term.resize(n, 0.0);
-            let columns = Columns { data: matrix, length: n, stride: n, count: n };
-            add_inner_products(columns, Columns { data: values, length: n, stride: n, count: 1 }, &mut self.term, n);
-            for (i, (force, value)) in self.term.iter().zip(values).enumerate() {
+        element.bulk.multiply(&self.deformation, &mut self.forces);
+        for (i, (force, value)) in self.forces.iter().zip(&self.deformation).enumerate() {
+            *bulk += force * value;
+            *gross += element.bulk.at(i, i).abs() * value * value;
+        }
+        for (matrix, energy) in [(&element.robin, robin), (&element.weak, weak)] {
+            for (i, (column, value)) in matrix.chunks(n).zip(&self.values).enumerate() {
+                let force = dot(column, &self.values);
                 self.forces[i] += force;
                 *energy += force * value;
-                *gross += matrix[i * (n + 1)].abs() * value * value;
+                *gross += column[i].abs() * value * value;
             }
         }
     }
@@ -74,7 +70,7 @@ impl ElementResidual {
 
 /// Subtracts each of the form's rigid-body motions as it fits the vertex values best, each weighted by its stiffness.
 fn remove_rigid_motion(integrator: &Integrator, subcell: usize, element: &Element, values: &mut [f64]) {
-    let (space, n) = (integrator.space, element.size());
+    let space = integrator.space;
     let domain = space.domain();
     // An unknown at a vertex is numbered vertex * components + component, and there are 1 or 2 components.
     let last = space.components() - 1;
@@ -83,7 +79,7 @@ fn remove_rigid_motion(integrator: &Integrator, subcell: usize, element: &Elemen
     let mut remove = |motion: &dyn Fn(usize) -> f64| {
         let (mut along, mut norm) = (0.0, 0.0);
         for (i, id) in nodal.clone() {
-            let (stiffness, moved) = (element.bulk[i * (n + 1)], motion(id));
+            let (stiffness, moved) = (element.bulk.at(i, i), motion(id));
             along += stiffness * moved * values[i];
             norm += stiffness * moved * moved;
         }

@@ -1,6 +1,7 @@
 //! The bulk matrix of one subcell: tabulated integrals where they apply, and products of samples for the rest.
 
 use crate::affine::Tables;
+use crate::symmetric::Symmetric;
 use nalgebra::Vector4;
 use pufem_enrich::{Local, Samples, Unknown};
 use pufem_lanes::{Columns, add_inner_products, reserve_aligned, vectorized};
@@ -41,8 +42,7 @@ impl Affine<'_> {
     }
 
     /// The integrals of the polynomials with each other, into the first rows and columns of the matrix.
-    fn fill<const C: usize>(&self, unknowns: &[Unknown], signs: &mut Vec<f64>, matrix: &mut [f64]) {
-        let n = unknowns.len();
+    fn fill<const C: usize>(&self, unknowns: &[Unknown], signs: &mut Vec<f64>, matrix: &mut Symmetric) {
         let (Self { basis, law, jacobian }, tables) = (self, Tables::of(self.basis));
         let cofactors = Matrix::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11);
         let mut blocks = [[Matrix::zeros(); C]; C];
@@ -57,13 +57,17 @@ impl Affine<'_> {
         vectorized(
             #[inline(always)]
             || {
-                for (j, column) in matrix.chunks_exact_mut(n).take(C * basis.size()).enumerate() {
+                for j in 0..C * basis.size() {
+                    let (whole, rest) = matrix.column_mut(j).as_chunks_mut::<C>();
                     for (a, blocks) in blocks.iter().enumerate() {
-                        let integrals = tables.column(blocks[j % C] * signs[j / C], j / C);
-                        for ((entries, sign), integral) in
-                            column.as_chunks_mut::<C>().0.iter_mut().zip(signs).zip(integrals)
+                        let block = blocks[j % C] * signs[j / C];
+                        for ((entries, sign), integral) in whole.iter_mut().zip(signs).zip(tables.column(block, j / C))
                         {
                             entries[a] = sign * integral;
+                        }
+                        // The diagonal may end a column between the components of its last function.
+                        if let Some(entry) = rest.get_mut(a) {
+                            *entry = signs[j / C] * tables.diagonal(block, j / C);
                         }
                     }
                 }
@@ -138,20 +142,19 @@ impl Stiffness {
         }
     }
 
-    /// Writes the whole symmetric matrix. `affine` is that of [`Self::start`].
-    pub fn finish(&mut self, local: &Local, affine: Option<&Affine>, matrix: &mut Vec<f64>) {
+    /// Writes the matrix. `affine` is that of [`Self::start`].
+    pub fn finish(&mut self, local: &Local, affine: Option<&Affine>, matrix: &mut Symmetric) {
         let (n, last) = (local.unknowns.len(), self.components - 1);
-        matrix.resize(n * n, 0.0);
+        matrix.resize(n);
         match affine {
             Some(affine) if last == 0 => affine.fill::<1>(&local.unknowns, &mut self.signs, matrix),
             Some(affine) => affine.fill::<2>(&local.unknowns, &mut self.signs, matrix),
             None => {}
         }
         for (j, products) in (self.tabulated..n).zip(self.products.chunks_exact(self.components * local.columns)) {
-            for (i, v) in local.unknowns[..=j].iter().enumerate() {
+            for (entry, v) in matrix.column_mut(j).iter_mut().zip(&local.unknowns) {
                 let term = |a: usize| v.weights[a] * products[a * local.columns + usize::from(v.columns[a])];
-                let entry = if last == 0 { term(0) } else { term(0) + term(1) };
-                (matrix[j * n + i], matrix[i * n + j]) = (entry, entry);
+                *entry = if last == 0 { term(0) } else { term(0) + term(1) };
             }
         }
     }

@@ -20,6 +20,7 @@ fn model(form: impl Form + 'static, constants: &[Coefficient]) -> Model {
         tolerance: None,
         stress_tolerance: None,
         finds_peaks: false,
+        is_size_given: true,
         expected_accuracy: 1e-6,
     };
     let frame = Frame { origin: Point::zeros(), size: 1.0 };
@@ -58,7 +59,7 @@ fn element_matrix(model: &Model, corners: &[[f64; 2]], order: usize) -> DMatrix<
     let integrator = element::Integrator { model, space: &space, quadrature: Quadrature::new(1e-13), boundary };
     let mut scratch = element::Scratch::default();
     integrator.integrate(0, &mut scratch, &mut |_, _, _, _| Ok(())).unwrap();
-    DMatrix::from_vec(space.size(), space.size(), scratch.element.bulk)
+    DMatrix::from_iterator(space.size(), space.size(), scratch.element.bulk.unpacked(space.size()))
 }
 
 #[track_caller]

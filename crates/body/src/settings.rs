@@ -53,6 +53,7 @@ pub(crate) fn resolve(problem: &Problem, geometric_order: usize) -> Settings {
         penalty: given.penalty,
         rule_degree: given.rule_degree,
         order,
+        is_size_given: given.size.is_some(),
         tolerance,
         stress_tolerance: problem.stress_tolerance,
         finds_peaks: true,

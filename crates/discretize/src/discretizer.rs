@@ -20,6 +20,15 @@ const HIGHEST_IN_CUT_CELL: f64 = 4.6;
 const CUT_OFF_SHARES: [f64; 2] = [0.3, 0.8];
 /// It spans at most this many average cells, which bounds its cost on very fine meshes.
 const WIDEST_CUT_OFF: f64 = 60.0;
+/// The cells at an enriched point are at most this many clearances large.
+const CELL_AT_APEX: f64 = 0.75;
+/// A point with an exponent below the first of these, and a clearance below the second share of the body, leaves its
+/// error in the large cells just beyond its cut-off function.
+const STRONG: f64 = 0.6;
+const CROWDED: f64 = 0.1;
+/// So there the cells within this many of their diameters are at most that many clearances large. Among a hundred
+/// cracks this gives a thirtieth of the error in K, with fewer cells.
+const CROWDED_GRADING: [f64; 2] = [0.6, 1.05];
 /// The cells of a point without room shrink at once to this many clearances, and from there by steps.
 const LARGEST_CRAMPED_CELL: f64 = 2.0;
 /// How often cells are split to make room before the space is built as it is.
@@ -158,7 +167,9 @@ impl<'a> Discretizer<'a> {
         let wanted = if self.is_cut_tip(point, domain) {
             Some(Focus { at, within: 1.5, size: point.clearance / 3.0 })
         } else {
-            self.body.has_own_mesh().then_some(Focus { at, within: 0.0, size: 0.75 * point.clearance })
+            let is_crowded = point.exponent() < STRONG && point.clearance < CROWDED * self.body.model.frame.size;
+            let [within, size] = if is_crowded { CROWDED_GRADING } else { [0.0, CELL_AT_APEX] };
+            self.body.has_own_mesh().then_some(Focus { at, within, size: size * point.clearance })
         };
         let splits = |focus: &Focus| cut_off.subcells().iter().any(|&k| focus.splits(&domain.parent_geometry(k)));
         let is_cramped = !cut_off.surrounds_apex() && (point.is_singular() || self.body.has_own_mesh());

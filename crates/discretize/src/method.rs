@@ -2,7 +2,7 @@
 
 use pufem_enrich::{CornerEnrichment, Imposition, ImprovedManifold, Polynomials, Remainders, Space};
 use pufem_error::Result;
-use pufem_mesh::{Domain, Focus, Mark, Mesh};
+use pufem_mesh::{Domain, Foci, Focus, Mark, Mesh};
 use pufem_model::{Body, Model, wording};
 use std::sync::Arc;
 
@@ -79,7 +79,8 @@ impl Method for FiniteElements<'_> {
     }
 
     fn make_room(&self, mesh: &Mesh, foci: &[Focus]) -> Result<Mesh> {
-        Ok(mesh.refined(usize::MAX, |_, cell| foci.iter().any(|focus| focus.splits(cell))))
+        let foci = Foci::new(mesh, foci);
+        Ok(mesh.refined(usize::MAX, |parent, cell| foci.split(parent, cell)))
     }
 }
 

@@ -14,9 +14,9 @@ pub(crate) fn products(operator: &Operator, comparison: &Comparison, load: &Load
     let (fine, coarse) = rayon::join(|| fine.solve_roughly(load), || coarse.solve_roughly(load));
     let mut difference = fine?;
     difference.iter_mut().zip(coarse?).for_each(|(fine, coarse)| *fine -= coarse);
-    let adjoint = operator.energies(&difference)?;
+    let adjoint = operator.energies([&difference])?;
     let primal = &comparison.indicators.energies;
-    Ok((0..adjoint.len()).map(|k| adjoint[k] * comparison.decay[k] * primal[k]).collect())
+    Ok((0..adjoint.len()).map(|k| adjoint[k][0] * comparison.decay[k] * primal[k]).collect())
 }
 
 /// An error, and the subcells that it comes from.

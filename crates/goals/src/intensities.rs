@@ -8,6 +8,7 @@ use pufem_error::Result;
 use pufem_mesh::{Focus, Mark, Mesh};
 use pufem_model::{Body, Model, wording};
 use pufem_singular::{SingularPoint, intensities, is_slit};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Corners whose lowest exponent is below this are reported.
@@ -52,39 +53,43 @@ fn leading_norm(point: &SingularPoint, intensities: impl Iterator<Item = f64>) -
     leading.map(|(_, intensity)| intensity).fold(0.0, f64::hypot)
 }
 
-fn measure_group(solves: Solves, comparison: &Comparison, group: &[usize]) -> Result<Vec<Covered>> {
+/// A point's intensities and their absolute error; then their size, and the size that the mean stress would give them.
+fn measure(solves: Solves, comparison: &Comparison, index: usize) -> Result<(Covered, [f64; 2])> {
     let (model, space) = (&solves.body.model, &*solves.discretization.space);
     let (domain, fields) = (space.domain(), [&solves.fine.field, &comparison.coarse.field]);
-    let mut covered = Vec::new();
-    let mut largest = 0.0_f64;
-    let mut typical = 0.0_f64;
-    for &index in group {
-        let point = &solves.discretization.singular_points[index];
-        let (at, mut error, mut values) = (point.corner.at, f64::INFINITY, None);
-        if let Some([fine, coarse]) = intensities(model, space, point, &fields, solves.quadrature.tolerance)?.as_deref()
-        {
-            if point.is_tip(model) {
-                let ([k1, k2, t], other) = (point.tip_factors(fine), point.tip_factors(coarse));
-                // T counts in the unit of K.
-                error = (k1 - other[0]).hypot(k2 - other[1]).max((t - other[2]).abs() * point.clearance.sqrt());
-                largest = largest.max(k1.hypot(k2));
-            } else {
-                error = leading_norm(point, fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse));
-                largest = largest.max(leading_norm(point, fine.iter().copied()));
-            }
-            let mean = point.intensity_of_energy(model, solves.fine.energy) / model.frame.size;
-            typical = typical.max(mean * point.clearance.powf(1.0 - point.exponent()));
-            values = Some(fine.clone());
-        }
-        let mut near = domain.locator().near(at, at, point.clearance);
-        near.retain(|&subcell| domain.subcells().geometry(subcell).distance(at) < point.clearance);
-        covered.push(Covered { index, values, error, apex: Apex::new(model, point, domain), near });
-    }
+    let point = &solves.discretization.singular_points[index];
+    let at = point.corner.at;
+    let mut near = domain.locator().near(at, at, point.clearance);
+    near.retain(|&subcell| domain.subcells().geometry(subcell).distance(at) < point.clearance);
+    let mut covered =
+        Covered { index, values: None, error: f64::INFINITY, apex: Apex::new(model, point, domain), near };
+    let found = intensities(model, space, point, &fields, solves.quadrature.tolerance)?;
+    let Some([fine, coarse]) = found.as_deref() else { return Ok((covered, [0.0; 2])) };
+    let (change, size) = if point.is_tip(model) {
+        let ([k1, k2, t], other) = (point.tip_factors(fine), point.tip_factors(coarse));
+        // T counts in the unit of K.
+        ((k1 - other[0]).hypot(k2 - other[1]).max((t - other[2]).abs() * point.clearance.sqrt()), k1.hypot(k2))
+    } else {
+        let changes = fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse);
+        (leading_norm(point, changes), leading_norm(point, fine.iter().copied()))
+    };
+    covered.error = change;
+    covered.values = Some(fine.clone());
+    let mean = point.intensity_of_energy(model, solves.fine.strain_energy) / model.frame.size;
+    Ok((covered, [size, mean * point.clearance.powf(1.0 - point.exponent())]))
+}
+
+fn measure_group(solves: Solves, comparison: &Comparison, group: &[usize]) -> Result<Vec<Covered>> {
+    let measured: Vec<Result<_>> = group.par_iter().map(|&index| measure(solves, comparison, index)).collect();
+    let (mut covered, sizes): (Vec<Covered>, Vec<[f64; 2]>) = measured.into_iter().collect::<Result<_>>()?;
+    let [largest, typical] = [0, 1].map(|k| sizes.iter().map(|own| own[k]).fold(0.0, f64::max));
     // An intensity that cannot be told from zero, as by symmetry, is measured against the mean stress instead.
     let worst = covered.iter().map(|own| own.error).filter(|error| error.is_finite()).fold(0.0, f64::max);
     let scale = if largest <= 3.0 * worst + 1e-9 * typical { typical.max(largest) } else { largest };
     for own in &mut covered {
-        own.error = (own.error / scale.max(f64::MIN_POSITIVE)).min(1.0) * comparison.safety;
+        // An intensity is extracted by a smooth weight, so its error falls as the energy's does around it.
+        let gain = comparison.sharpening_of(&own.near).max(comparison.sharpening).min(comparison.safety);
+        own.error = (own.error / scale.max(f64::MIN_POSITIVE)).min(1.0) * if own.values.is_some() { gain } else { 1.0 };
     }
     Ok(covered)
 }

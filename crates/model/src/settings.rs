@@ -44,6 +44,8 @@ pub struct Settings {
     pub rule_degree: Option<usize>,
     /// The order of the one solve, or of the first; none if the program chooses.
     pub order: Option<usize>,
+    /// The user chose how large the cells are.
+    pub is_size_given: bool,
     /// The relative error to refine to; none for a single solve.
     pub tolerance: Option<f64>,
     /// The relative error that the user wants in peaks and stresses.

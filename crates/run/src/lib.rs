@@ -166,7 +166,8 @@ impl Run<'_> {
             spares_mesh: !self.body.has_own_mesh(),
             smallest_cell: SMALLEST_CELL * model.frame.size,
         };
-        let order = model.settings.order.unwrap_or_else(|| controller.first_order(mesh));
+        let is_coarsest = self.body.has_own_mesh() && !model.settings.is_size_given;
+        let order = model.settings.order.unwrap_or_else(|| controller.first_order(mesh, is_coarsest));
         let order = order.max(ORDER_GAP + 1).max(*geometric_order);
         let Outcome { trial, stops, seconds } = controller.run(self, mesh.clone(), order)?;
         self.stopwatch.count_meshing(seconds);

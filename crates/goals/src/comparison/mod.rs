@@ -128,19 +128,16 @@ impl<'a> Comparison<'a> {
         Coarse { solved: coarse, factorizations }: Coarse<'a>,
         unbounded: &[Point],
     ) -> Result<Self> {
-        let Solves { body, discretization, quadrature, operator, fine, .. } = solves;
+        let Solves { body, discretization, quadrature, fine, .. } = solves;
         let (model, space) = (&body.model, &*discretization.space);
         let mesh = space.domain().subcells();
-        let pairs = fine.field.coefficients.iter().zip(&coarse.field.coefficients);
-        let mut energies = operator.energies(&pairs.map(|(fine, coarse)| fine - coarse).collect::<Vec<_>>())?;
-        for (subcell, energy) in energies.iter_mut().enumerate() {
-            if mesh.geometry(subcell).corners().iter().any(|at| unbounded.contains(at)) {
-                *energy = 0.0;
-            }
+        let [mut energies, mut decay] = decay::differences_and_ratios(solves, &coarse.field)?;
+        for at in unbounded {
+            let near = space.domain().locator().near(*at, *at, 0.0).into_iter();
+            near.filter(|&subcell| mesh.geometry(subcell).corners().contains(at)).for_each(|k| energies[k] = 0.0);
         }
 
         let measured: f64 = energies.iter().sum();
-        let mut decay = decay::ratios(solves)?;
         let mut tails = 0.0;
         // The energy error of r^λ at a vertex falls like p^(−4λ).
         let ratio = discretization.order as f64 / (discretization.order - ORDER_GAP) as f64;
@@ -214,6 +211,13 @@ impl<'a> Comparison<'a> {
             scale,
             floor,
         })
+    }
+
+    /// What `sharpening` is for some subcells alone.
+    pub fn sharpening_of(&self, subcells: &[usize]) -> f64 {
+        let energies = &self.indicators.energies;
+        let measured: f64 = subcells.iter().map(|&k| energies[k] / self.decay[k]).sum();
+        if measured > 0.0 { subcells.iter().map(|&k| energies[k]).sum::<f64>() / measured } else { 1.0 }
     }
 
     /// The fine solve's error at a point of a subcell over the difference of the two solves there.
