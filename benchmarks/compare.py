@@ -1,31 +1,19 @@
 """Runs pufem and its peers in turn, and prints medians, ratios, errors and peak memory as Markdown."""
 
 import argparse
-import json
-import os
 import statistics
-import subprocess
 import sys
-import time
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-HERE = Path(__file__).resolve().parent
-PROGRAMS = HERE.parent / "target" / "release"
+import real_parts
+from timing import HERE, PROGRAMS, Json, Sample, duration, header, measure, row
+
 DEBIAN_PYTHON = "/usr/bin/python3"
 POISSON_ENERGY = 0.1070379013432628
 EDGE_CRACK_K = 3.54119563
-
-Json = Any
-
-
-@dataclass(frozen=True)
-class Sample:
-    result: Json
-    wall: float
-    mib: float
 
 
 @dataclass(frozen=True)
@@ -37,24 +25,6 @@ class Contest:
     theirs: list[list[str]]  # the fastest of these counts
     repeat: int
     timer: str | None = None  # the key of the time on both sides, if ours is not the sum of stages
-
-
-def measure(command: list[str], retries: int = 2) -> Sample:
-    start = time.perf_counter()
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    wall = time.perf_counter() - start
-    if process.returncode < 0 and retries > 0 and not command[0].startswith(str(PROGRAMS)):
-        # NGSolve crashes now and then when it runs on threads.
-        print(f"{' '.join(command)} died of signal {-process.returncode}, and runs again", file=sys.stderr)
-        return measure(command, retries - 1)
-    if process.returncode != 0:
-        sys.exit(f"{' '.join(command)} ended with status {process.returncode}")
-    return Sample(json.loads(output[output.index("{") :]), wall, usage.ru_maxrss / 1024)
 
 
 def lshape(flags: str) -> list[str]:
@@ -133,20 +103,6 @@ CONTESTS = [
 ]
 
 
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def header(*names: str) -> None:
-    print()
-    row(*names)
-    row(*["---"] * len(names))
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-
-
 def peers(only: str) -> None:
     header("Work", "pufem", "Peer", "Ratio", "Our error", "Peer's error", "Our MiB", "Peer's MiB")
     for contest in (contest for contest in CONTESTS if only.lower() in contest.name.lower()):
@@ -187,6 +143,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", metavar="WORD", help="only the comparisons with this word in their name")
     only = parser.parse_args().only
+    with tempfile.TemporaryDirectory() as folder:
+        real_parts.parts(only or "", Path(folder))
+        if only in (None, "growth"):
+            real_parts.growth(Path(folder))
     peers(only or "")
     if only is None:
         whole_process()

@@ -10,8 +10,8 @@ use std::f64::consts::PI;
 const PLATE: [[f64; 2]; 4] = [[-2.0, -2.0], [2.0, -2.0], [2.0, 2.0], [-2.0, 2.0]];
 const LINE: [[f64; 2]; 2] = [[-1.0, 0.0], [1.0, 0.0]];
 
-/// A problem on the plate with a condition on the line: drawn, from a DXF file, on a grid that has edges along the line,
-/// and on one that has none.
+/// A problem on the plate with a condition on the line: drawn, from a DXF file, on a grid that has edges along the
+/// line, and on one that has none.
 fn on_every_mesh(problem: impl Fn(Value, Value) -> Value, check: impl Fn(pufem::Report)) {
     let drawing = Drawing::new(&[("0", true, &PLATE), ("line", false, &LINE)]);
     let grids = [4, 3].map(|count| Grid::new([count; 2], Cells::Quads, 1).write(|at| at.map(|u| 4.0 * u - 2.0)));

@@ -323,3 +323,31 @@ fn the_summary_leads_with_the_peak_and_the_csv_file_has_every_point() {
     assert_eq!((rows.len(), &rows[0][..7]), (5, &["line", "distance", "x", "y", "ux", "uy", "stress_xx"][..]));
     assert_close(&[rows[1][6], rows[3][6], rows[4][6]].map(|cell| cell.parse().unwrap()), &[-33.0, 39.0, 39.0], 1e-3);
 }
+
+#[test]
+fn a_stress_whose_limit_depends_on_the_direction_peaks_in_the_worst() {
+    // Airy's function r² θ, with a linear stress that lowers the rest of the edge x = 0.
+    let [xx, yy, xy] = ["2*theta + sin(2*theta) - y", "2*theta - sin(2*theta) - x", "-cos(2*theta)"];
+    let report = solve(json!({
+        "physics": "plane_stress", "material": {"young": 1, "poisson": 0.3},
+        "geometry": {"outline": rectangle([0.0; 2], [1.0; 2])},
+        "boundary": [{"on": "bottom", "traction": [1, "x"]}, {"on": "left", "traction": ["y - pi", -1]},
+            {"on": "right", "traction": [xx, xy]}, {"on": "top", "traction": [xy, yy]}],
+    }));
+    let peak = first(&report, "principal");
+    assert_close(&[peak.value, peak.at[0], peak.at[1]], &[PI + 1.0, 0.0, 0.0], 1e-4);
+}
+
+#[test]
+fn a_row_of_cracks_has_westergaards_k_within_the_estimate() {
+    let cracks: Vec<Value> = (0..12).map(f64::from).map(|k| json!({"path": [[k + 0.3, 0], [k + 0.7, 0]]})).collect();
+    let report = solve(json!({
+        "physics": "plane_strain", "material": {"young": 1, "poisson": 0.3}, "cracks": cracks,
+        "geometry": {"outline": rectangle([0.0, -5.0], [12.0, 5.0])},
+        "boundary": [{"on": ["top", "bottom"], "pressure": -1}, {"on": ["left", "right"], "normal": 0}],
+    }));
+    assert!(report.converged && report.tips.len() == 24 && report.dofs < 60_000, "{} unknowns", report.dofs);
+    for tip in &report.tips {
+        assert_honest(tip.k1, report.error_estimate.map(|error| error * tip.k1), (0.2 * PI).tan().sqrt(), 1.01e-6);
+    }
+}

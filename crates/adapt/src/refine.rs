@@ -64,7 +64,9 @@ impl Controller {
         // No function helps at a hole, so a part that is full of them needs one more; a second solve would be dear.
         let curved = mesh.cells().iter().filter(|cell| cell.curve.is_some()).count();
         let is_perforated = self.unknowns(mesh, usual) > FIRST_UNKNOWNS && 4 * curved > mesh.cells().len();
-        let highest = MAX_ORDER.min(usual + usize::from(is_perforated));
+        // The ends of thin layers grade the mesh all around them, which does the work of one.
+        let is_layered = mesh.cells().iter().any(|cell| cell.is_slender);
+        let highest = MAX_ORDER.min(usual + usize::from(is_perforated) - usize::from(is_layered));
         (1..=highest).rev().find(|&order| self.unknowns(mesh, order) <= limit).unwrap_or(1)
     }
 

@@ -17,6 +17,9 @@ use std::ops::Range;
 const KEPT_ENTRIES: usize = 200_000_000;
 /// Beyond this many, those that tables give are made again: it is slower, but the others are slower by far.
 const KEPT_PLAIN_ENTRIES: usize = 25_000_000;
+/// Beyond the first of these many entries, they take at most one part in the second of the free memory.
+const KEPT_ANYWAY: usize = 2_000_000;
+const KEPT_SHARE: u64 = 5;
 /// In a larger mesh than this none is kept, for the memory is better spent on the factor.
 const KEPT_SUBCELLS: usize = 100_000;
 /// Up to this size, tables give an element again as fast as memory would.
@@ -73,11 +76,14 @@ fn worth_keeping(integrator: &Integrator) -> Vec<bool> {
     }
     let mut local = Local::default();
     let mut entries = 0;
+    // A small solve does not ask the system, which would be a noticeable part of it.
+    let room = std::cell::LazyCell::new(|| (pufem_solve::available_memory() / KEPT_SHARE / 8) as usize);
     let is_kept = |subcell: usize| {
         integrator.space.list(subcell, &mut local);
         let is_plain = integrator.is_plain(subcell, &local);
         let limit = if is_plain { KEPT_PLAIN_ENTRIES } else { KEPT_ENTRIES };
-        let is_kept = entries < limit && (!is_plain || local.unknowns.len() > CHEAP_SIZE);
+        let has_room = entries < limit && (entries < KEPT_ANYWAY || entries < *room);
+        let is_kept = has_room && (!is_plain || local.unknowns.len() > CHEAP_SIZE);
         entries += if is_kept { Symmetric::start(local.unknowns.len()) } else { 0 };
         is_kept
     };

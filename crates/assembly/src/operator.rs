@@ -11,11 +11,16 @@ use crate::system::{Request, assemble};
 use crate::{Field, FreePart, Quadrature};
 use nalgebra::Vector3;
 use pufem_enrich::{Space, State};
-use pufem_error::{Cancellation, Error, Result};
+use pufem_error::{Cancellation, Error, Result, refuse};
 use pufem_model::{Coefficient, Model};
 
 /// The degrees added for varying data that must balance on a free body, so that a true imbalance can be told.
 const FOR_BALANCE: usize = 14;
+
+/// What the matrix and the factor of a large solve take for each unknown.
+const BYTES_PER_UNKNOWN: f64 = 800.0;
+/// For less than this, the system is not asked.
+const UNCHECKED_BYTES: f64 = 3e7;
 
 /// The elements and constraints of a model in a space.
 pub struct Operator<'a> {
@@ -63,6 +68,22 @@ impl Sum {
     }
 }
 
+/// Refuses a solve that cannot fit, before any allocation fails and ends the process.
+fn check_memory(model: &Model, space: &Space) -> Result<()> {
+    let solves = if model.settings.tolerance.is_some() { 1.5 } else { 1.0 };
+    let needed = space.size() as f64 * BYTES_PER_UNKNOWN * solves;
+    if needed > UNCHECKED_BYTES && needed > pufem_solve::available_memory() as f64 {
+        refuse!(
+            "{} unknowns would need about {:.2} GB of memory, and {:.2} GB is free; use a coarser mesh, a lower order or \
+             a looser tolerance",
+            space.size(),
+            needed / 1e9,
+            pufem_solve::available_memory() as f64 / 1e9
+        );
+    }
+    Ok(())
+}
+
 impl<'a> Operator<'a> {
     /// The operator of a model, and that model's own load, which shares the elements' samples.
     pub fn new(
@@ -71,6 +92,7 @@ impl<'a> Operator<'a> {
         quadrature: &Quadrature,
         cancellation: &'a Cancellation,
     ) -> Result<(Self, Load)> {
+        check_memory(model, space)?;
         let boundary = Boundary::new(model, space)?;
         let (mut constraints, prescribed) = Constraints::new(model, space, &boundary, None)?;
         let free = free_parts(model, space, &boundary)?;

@@ -104,8 +104,8 @@ impl<'a> Cutting<'a> {
         sides.iter().filter(|&&side| !needless.contains(&self.mesh.ends(side)[0])).map(edge).collect()
     }
 
-    /// The subcells of the body with their chords bent onto the curves, and their parents; none if round-off has tangled
-    /// them.
+    /// The subcells of the body with their chords bent onto the curves, and their parents; none if round-off has
+    /// tangled them.
     ///
     /// Bending may fold a sliver over. Its integrals are signed, so their sum is still that over the element.
     pub fn subcells(&self) -> Option<(Mesh, Vec<u32>)> {

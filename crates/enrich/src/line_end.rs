@@ -1,7 +1,8 @@
 //! The functions at the end of a loaded line inside the body.
 //!
-//! A load spread along the ray y = 0, x > 0 gives x ln r - y θ in diffusion, where θ runs from 0 to 2π. Kelvin's solution
-//! adds y ln r in elasticity, and a load that varies adds the same terms times x and y. All are continuous across the ray.
+//! A load spread along the ray y = 0, x > 0 gives x ln r - y θ in diffusion, where θ runs from 0 to 2π. Kelvin's
+//! solution adds y ln r in elasticity, and a load that varies adds the same terms times x and y. All are continuous
+//! across the ray.
 
 use crate::samples::set_entry;
 use crate::{Basis, CutOff, Dof, Local, Points, Requirements, Samples};

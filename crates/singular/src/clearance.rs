@@ -4,19 +4,32 @@ use crate::Detected;
 use pufem_enrich::Corner;
 use pufem_mesh::{Mesh, Point, Side, distance_to_segment};
 use pufem_model::Model;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Line};
 use rustc_hash::FxHashSet;
 
 /// A curved face counts as the corner's own until it strays this many radians from its tangent.
 const STRAYED: f64 = 0.35;
 
+/// The chords of some sides.
+type Sides = RTree<GeomWithData<Line<[f64; 2]>, Side>>;
+
+fn indexed(mesh: &Mesh, sides: impl Iterator<Item = Side>) -> Sides {
+    let chord = |[from, to]: [Point; 2]| Line::new(from.into(), to.into());
+    RTree::bulk_load(sides.map(|side| GeomWithData::new(chord(mesh.segment(side)), side)).collect())
+}
+
 /// Everything that ends a corner's expansion: other corners, other boundaries and other materials.
 pub struct Obstacles<'a> {
     model: &'a Model,
     mesh: &'a Mesh,
-    apexes: Vec<Point>,
+    apexes: RTree<[f64; 2]>,
+    boundary: Sides,
     /// The boundary sides that start at a corner.
     firsts: FxHashSet<Side>,
-    interfaces: Vec<Side>,
+    interfaces: Sides,
+    /// The lines inside the body that bear conditions.
+    lines: Sides,
     /// The body's size, which no clearance exceeds.
     size: f64,
     /// Things this near are at the apex itself.
@@ -29,12 +42,15 @@ impl<'a> Obstacles<'a> {
     /// Those of a mesh with these corners.
     pub fn new(model: &'a Model, mesh: &'a Mesh, detected: &[Detected]) -> Self {
         let corners = || detected.iter().map(|detected| &detected.corner);
+        let apexes = corners().map(|corner| corner.at).chain(model.points.iter().map(|point| point.at));
         Self {
             model,
             mesh,
-            apexes: corners().map(|corner| corner.at).chain(model.points.iter().map(|point| point.at)).collect(),
+            apexes: RTree::bulk_load(apexes.map(Into::into).collect()),
+            boundary: indexed(mesh, mesh.boundary().iter().copied()),
+            lines: indexed(mesh, mesh.lines().iter().copied()),
             firsts: corners().map(|corner| corner.fan[0]).collect(),
-            interfaces: mesh.interfaces().collect(),
+            interfaces: indexed(mesh, mesh.interfaces()),
             size: model.frame.size,
             coincident: pufem_mesh::SNAP * model.frame.size,
             crack_strayed: 3.0 * super::detect::slight_kink(model),
@@ -44,7 +60,10 @@ impl<'a> Obstacles<'a> {
     /// The distance from a corner to the nearest obstacle.
     pub fn clearance(&self, corner: &Corner) -> f64 {
         let (mesh, at) = (self.mesh, corner.at);
-        let mut distances: Vec<f64> = self.apexes.iter().map(|apex| (apex - at).norm()).collect();
+        let place: [f64; 2] = at.into();
+        let is_apart = |distance: &f64| *distance > self.coincident;
+        let mut to_apexes = self.apexes.nearest_neighbor_iter(&place).map(|&apex| (Point::from(apex) - at).norm());
+        let mut distances = Vec::from_iter(to_apexes.find(is_apart));
         let mut own: FxHashSet<Side> = FxHashSet::default();
         for (forward, mut side) in [true, false].into_iter().zip(crate::point::faces(corner, mesh)) {
             let angle = corner.wedge.start + if forward { 0.0 } else { corner.opening() };
@@ -65,14 +84,21 @@ impl<'a> Obstacles<'a> {
         }
         // A side that turns its back on the apex, like the other face of a crack, is not in the way.
         let faces_apex = |[a, b]: &[Point; 2]| (b - a).perp(&(at - a)) > self.coincident * (b - a).norm();
-        let others = mesh.boundary().iter().filter(|side| !own.contains(side)).map(|&side| mesh.segment(side));
-        let interfaces = self.interfaces.iter().filter(|_| corner.regions.len() == 1).map(|&side| mesh.segment(side));
+        let mut clearance = distances.into_iter().filter(is_apart).fold(self.size, f64::min);
+        let mut meet = |sides: &Sides, is_obstacle: &dyn Fn(Side) -> bool| {
+            let distance = |[a, b]: [Point; 2]| distance_to_segment(at, a, b);
+            let by_distance =
+                sides.nearest_neighbor_iter(&place).map(|own| (own.data, distance(mesh.segment(own.data))));
+            let mut nearer = by_distance.take_while(|own| own.1 < clearance);
+            clearance = nearer.find(|own| is_apart(&own.1) && is_obstacle(own.0)).map_or(clearance, |own| own.1);
+        };
+        meet(&self.boundary, &|side| !own.contains(&side) && faces_apex(&mesh.segment(side)));
         // A line that starts at the apex is no obstacle, or the clearance would shrink with its cells.
         let passes_by = |[a, b]: &[Point; 2]| (b - a).perp(&(at - a)).abs() > self.coincident * (b - a).norm();
-        let lines = mesh.lines().iter().map(|&side| mesh.segment(side)).filter(passes_by);
-        distances.extend(
-            others.filter(faces_apex).chain(interfaces).chain(lines).map(|[a, b]| distance_to_segment(at, a, b)),
-        );
-        distances.into_iter().filter(|&distance| distance > self.coincident).fold(self.size, f64::min)
+        meet(&self.lines, &|side| passes_by(&mesh.segment(side)));
+        if corner.regions.len() == 1 {
+            meet(&self.interfaces, &|_| true);
+        }
+        clearance
     }
 }

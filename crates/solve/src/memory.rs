@@ -9,7 +9,7 @@ const DEFAULT_BYTES: u64 = 16 << 30;
 const UNCHECKED_BYTES: u64 = 32 << 20;
 
 /// The bytes of memory that the process can still take: what the system has available, within the limits of the
-/// process's control groups. It is 16 GiB on systems that report neither.
+/// process's control groups and of its address space. It is 16 GiB on systems that report neither.
 pub fn available_memory() -> u64 {
     available_under(Path::new("/"))
 }
@@ -26,7 +26,13 @@ pub fn reserve(values: usize, workspace: usize) -> Result<Buffer<f64>, Error> {
 fn available_under(root: &Path) -> u64 {
     let system = number_after(&root.join("proc/meminfo"), "MemAvailable:").map_or(DEFAULT_BYTES, |kib| kib << 10);
     let groups = read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
-    groups.lines().filter_map(|line| group_headroom(root, line)).fold(system, u64::min)
+    groups.lines().filter_map(|line| group_headroom(root, line)).chain(address_headroom(root)).fold(system, u64::min)
+}
+
+/// The room under `ulimit -v`, if that is set.
+fn address_headroom(root: &Path) -> Option<u64> {
+    let limit = number_after(&root.join("proc/self/limits"), "Max address space")?;
+    Some(limit.saturating_sub(number_after(&root.join("proc/self/status"), "VmSize:")? << 10))
 }
 
 /// The least room under the limit of a control group or of its ancestors. File cache counts as room.
@@ -75,6 +81,9 @@ mod tests {
         assert_eq!(after_writing("sys/fs/cgroup/a/memory.max", "5000\n"), 5000);
         assert_eq!(after_writing("sys/fs/cgroup/a/memory.stat", "anon_thp 7\nanon 1000\nfile 3000\n"), 4000);
         assert_eq!(after_writing("sys/fs/cgroup/memory/memory.limit_in_bytes", "300\n"), 300);
+        assert_eq!(after_writing("proc/self/status", "VmSize:\t 1 kB\n"), 300);
+        assert_eq!(after_writing("proc/self/limits", "Max address space  unlimited  unlimited  bytes\n"), 300);
+        assert_eq!(after_writing("proc/self/limits", "Max address space  1124  unlimited  bytes\n"), 100);
     }
 
     #[test]

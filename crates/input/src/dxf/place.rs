@@ -113,7 +113,8 @@ impl Placer<'_> {
         *self.left_out.entry(kind.into()).or_default() += 1;
     }
 
-    /// `host` is the layer of the INSERT that holds these entities. Those on layer 0 take it, and all do if it is frozen.
+    /// `host` is the layer of the INSERT that holds these entities. Those on layer 0 take it, and all do if it is
+    /// frozen.
     fn place_all(&mut self, entities: &[Entity], map: &Map, host: Option<usize>) -> Result<()> {
         let contents = self.contents;
         let is_frozen = host.and_then(|host| contents.layer_states.get(&host)).is_some_and(|state| state[1]);

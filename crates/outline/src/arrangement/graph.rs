@@ -125,7 +125,8 @@ impl<'a> Graph<'a> {
         &self.paths[owner.path].strokes[owner.stroke]
     }
 
-    /// Gives each chain of strokes in the layers a group of its own, numbered after the paths. It ends where lines branch.
+    /// Gives each chain of strokes in the layers a group of its own, numbered after the paths. It ends where lines
+    /// branch.
     fn group_layers(&mut self) {
         let is_in_layer: Vec<bool> = self.edges.iter().map(|edge| self.role(edge.owners[0]).is_layer()).collect();
         if !is_in_layer.contains(&true) {

@@ -2,7 +2,8 @@
 //!
 //! A strip is the space between two pieces that run close together (`find`). Rungs across it divide it into cells, and
 //! go on through any strips that are stacked on it (`rungs`). The triangulation then sees the stack as a hole. Where it
-//! splits a side of that hole, the whole stack is split at the same fraction (`Families`), so the mesh stays conforming.
+//! splits a side of that hole, the whole stack is split at the same fraction (`Families`), so the mesh stays
+//! conforming.
 
 mod families;
 mod find;
