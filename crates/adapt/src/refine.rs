@@ -10,6 +10,8 @@ const COMFORTABLE_UNKNOWNS: f64 = 150_000.0;
 const FIRST_UNKNOWNS: f64 = COMFORTABLE_UNKNOWNS / 5.0;
 /// On a mesh that no solve could make coarser, it may have this many: a low order would only show that all is wrong.
 const FIRST_UNKNOWNS_OF_COARSEST: f64 = 2e6;
+/// A mesh is graded when its cells differ in size by more than this factor.
+const GRADED: f64 = 1e3;
 /// What one more order gains in the energy of a smooth solution on a coarse mesh, at the least.
 const GAIN_PER_ORDER: f64 = 8.0;
 /// An error is widespread, and so calls for a higher order, when more than this share of the subcells must improve.
@@ -65,7 +67,10 @@ impl Controller {
         let curved = mesh.cells().iter().filter(|cell| cell.curve.is_some()).count();
         let is_perforated = self.unknowns(mesh, usual) > FIRST_UNKNOWNS && 4 * curved > mesh.cells().len();
         // The ends of thin layers grade the mesh all around them, which does the work of one.
-        let is_layered = mesh.cells().iter().any(|cell| cell.is_slender);
+        let plump = (0..mesh.cells().len()).filter(|&cell| !mesh.cells()[cell].is_slender);
+        let sizes = || plump.clone().map(|cell| mesh.geometry(cell).diameter());
+        let is_layered = mesh.cells().iter().any(|cell| cell.is_slender)
+            && sizes().fold(0.0, f64::max) > GRADED * sizes().fold(f64::INFINITY, f64::min);
         let highest = MAX_ORDER.min(usual + usize::from(is_perforated) - usize::from(is_layered));
         (1..=highest).rev().find(|&order| self.unknowns(mesh, order) <= limit).unwrap_or(1)
     }

@@ -49,6 +49,13 @@ pub(crate) fn follow(model: &mut Model, mesh: Mesh, source: MeshSource) -> Mesh 
             cracks.push(curve);
         }
     }
+    if source == MeshSource::Triangulated {
+        // The mesh follows the cracks, so their faces can have vertices too. Both faces give each break.
+        for &at in &breaks {
+            let is_new = vertices.iter().all(|other: &Point| (other - at).norm() > model.typed_distance());
+            vertices.extend((is_new && vertices.len() <= MOST_VERTICES).then_some(at));
+        }
+    }
     let is_mouth = |at: Point| cracks.iter().any(|curve| curve.distance(at.into()) <= model.typed_distance());
     for side in mesh.bearing_sides().filter(|&side| !mesh.is_crack_face(side)) {
         let Some((entry, data)) = model.condition_index(&mesh, side).and_then(|k| Some((k, entries[k].as_ref()?)))
