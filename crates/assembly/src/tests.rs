@@ -20,6 +20,8 @@ fn model(form: impl Form + 'static, constants: &[Coefficient]) -> Model {
         tolerance: None,
         stress_tolerance: None,
         finds_peaks: false,
+        covers_only_k: false,
+        smooth_kink: 0.0,
         is_size_given: true,
         expected_accuracy: 1e-6,
     };

@@ -37,6 +37,7 @@ use std::sync::Arc;
 
 pub use settings::tolerance_or;
 pub use size::check_size;
+pub use slits::faces as slit_faces;
 pub use summary::{DrawingSummary, GroupSummary, LayerSummary, MeshSummary};
 
 /// A mesh with its names, before the boundary conditions are tied to it.

@@ -57,6 +57,8 @@ pub(crate) fn resolve(problem: &Problem, geometric_order: usize) -> Settings {
         tolerance,
         stress_tolerance: problem.stress_tolerance,
         finds_peaks: true,
+        covers_only_k: false,
+        smooth_kink: 0.0,
         expected_accuracy: tolerance.or(usual).unwrap_or(DEFAULT_TOLERANCE),
     }
 }

@@ -10,7 +10,7 @@ const CLOSED: f64 = 1e-4;
 const FOLLOWS: f64 = 10.0;
 
 /// The sides that lie face to face with another side of the same connected part.
-pub(super) fn faces(model: &Model, mesh: &Mesh) -> FxHashSet<Side> {
+pub fn faces(model: &Model, mesh: &Mesh) -> FxHashSet<Side> {
     let locator = BoundaryLocator::new(mesh);
     let mut parts = None;
     let is_face = |side: &Side| {

@@ -139,6 +139,9 @@ impl<'a> Discretizer<'a> {
         if !is_wanted || model.settings.enrichment == Enrichment::None || point.corner.curvatures.is_none() {
             return None;
         }
+        if model.settings.is_rough() && !point.is_singular() {
+            return None;
+        }
         let below = self.highest_exponent(point, domain, order);
         let last = below.min(HIGHEST_EXPONENT) as usize;
         let first = point.first_resonance(model, domain.subcells()).unwrap_or(last + 1);

@@ -74,7 +74,8 @@ impl Energy {
         let Some(comparison) = comparison else { return Self::default() };
         let Comparison { coarse, indicators, sharpening, from_loads, from_breaks, floor, .. } = comparison;
         // An infinite energy is not covered, but the data must still be integrated well.
-        let error = comparison.relative(if unbounded.points.is_empty() {
+        let is_covered = unbounded.points.is_empty() && !solves.body.model.settings.covers_only_k;
+        let error = comparison.relative(if is_covered {
             indicators.energies.iter().sum::<f64>().max(sharpening * (solves.fine.energy - coarse.energy).abs())
         } else {
             from_loads + from_breaks

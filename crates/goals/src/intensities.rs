@@ -43,6 +43,9 @@ fn covered_groups(model: &Model, points: &[SingularPoint]) -> [Vec<usize>; 2] {
     let (tips, corners): (Vec<usize>, Vec<usize>) = clear_of_bands.partition(|&k| points[k].is_tip(model));
     let sharpest = points.iter().map(SingularPoint::exponent).fold(1.0, f64::min);
     let is_sharpest = |&k: &usize| points[k].is_singular() && points[k].exponent() <= sharpest + SAME_EXPONENT;
+    if model.settings.covers_only_k {
+        return [tips, Vec::new()];
+    }
     [tips, corners.into_iter().filter(is_sharpest).collect()]
 }
 
@@ -68,7 +71,8 @@ fn measure(solves: Solves, comparison: &Comparison, index: usize) -> Result<(Cov
     let (change, size) = if point.is_tip(model) {
         let ([k1, k2, t], other) = (point.tip_factors(fine), point.tip_factors(coarse));
         // T counts in the unit of K.
-        ((k1 - other[0]).hypot(k2 - other[1]).max((t - other[2]).abs() * point.clearance.sqrt()), k1.hypot(k2))
+        let of_t = if model.settings.covers_only_k { 0.0 } else { (t - other[2]).abs() * point.clearance.sqrt() };
+        ((k1 - other[0]).hypot(k2 - other[1]).max(of_t), k1.hypot(k2))
     } else {
         let changes = fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse);
         (leading_norm(point, changes), leading_norm(point, fine.iter().copied()))

@@ -71,7 +71,7 @@ impl Resultants {
         let is_determinate = restraining.len() == 1 && model.rigid_motions().count() >= model.form().components();
         let covered: Vec<usize> =
             restraining.into_iter().filter(|&k| !self.is_infinite[k] && !is_determinate).collect();
-        if covered.is_empty() {
+        if covered.is_empty() || model.settings.covers_only_k {
             return Ok(());
         }
         let coarse = operator.resultants(model, comparison.coarse)?;

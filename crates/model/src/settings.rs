@@ -52,6 +52,10 @@ pub struct Settings {
     pub stress_tolerance: Option<f64>,
     /// Whether peaks are sought. A caller that will not report them spares their search and their refinement.
     pub finds_peaks: bool,
+    /// Whether the tolerance leaves out the energy, the resultants, T and the corners, for a caller that needs K alone.
+    pub covers_only_k: bool,
+    /// A crack's turns below this many radians stand for a smooth curve, and are no corners.
+    pub smooth_kink: f64,
     /// The relative error that the user can expect: the tolerance, or what the order usually gives.
     pub expected_accuracy: f64,
 }
@@ -59,6 +63,11 @@ pub struct Settings {
 impl Settings {
     /// The relative error aimed at in peaks and stresses, unasked.
     const DEFAULT_STRESS_TOLERANCE: f64 = 1e-3;
+
+    /// Whether only K is wanted, and that to a few digits. Then a corner with a finite stress needs no enrichment.
+    pub fn is_rough(&self) -> bool {
+        self.covers_only_k && self.tolerance.is_some_and(|tolerance| (1e-3..1.0).contains(&tolerance))
+    }
 
     /// The relative error to refine peaks and stresses to; none if they are not refined for.
     pub fn stress_target(&self) -> Option<f64> {

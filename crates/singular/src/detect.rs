@@ -154,7 +154,7 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Result<Option<Detected>
     }
     let straight = match [first, last].map(|side| mesh.mark(side)) {
         [Some(Mark::Crack { crack, .. }), Some(Mark::Crack { crack: other, .. })] if crack == other => {
-            slight_kink(model)
+            slight_kink(model).max(model.settings.smooth_kink)
         }
         _ => STRAIGHT,
     };
