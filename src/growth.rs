@@ -12,18 +12,18 @@ pub fn grow(problem: &Problem) -> Result<History> {
     Ok(growth.history().clone())
 }
 
-/// Cracks that grow one solve at a time, for a caller who wants each field, or the steps before a failure.
+/// Cracks that grow one step at a time, for a caller who wants each field, or the steps before a failure.
 pub struct Growth<'a>(Grower<'a>);
 
 impl<'a> Growth<'a> {
-    /// Refuses a problem that does not say how to grow.
+    /// Refuses a problem that does not say how to grow, or whose spectrum cannot be read.
     pub fn new(problem: &'a Problem) -> Result<Self> {
         Grower::new(&problem.0).map(Self)
     }
 
-    /// The most solves that the growth will make, if that is known beforehand.
+    /// The most steps that the history will have, if that is known beforehand.
     pub fn most_steps(&self) -> Option<usize> {
-        Some(self.0.most_steps())
+        self.0.most_steps()
     }
 
     /// The finished steps. A step that fails, or is cancelled, leaves them as they were.
@@ -32,7 +32,7 @@ impl<'a> Growth<'a> {
     }
 
     /// Solves for the cracks as given, and on later calls advances them first. There is no solution once the history
-    /// has stopped, nor for an advance that ends in a collision, which leaves no K to find.
+    /// has stopped, nor for an advance that ends at an obstacle, which leaves no K to find.
     pub fn step(&mut self, monitor: &Monitor) -> Result<Option<Solution>> {
         Ok(self.0.step(monitor)?.map(Solution))
     }

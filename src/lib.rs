@@ -50,6 +50,7 @@ mod growth;
 mod mesh;
 mod problem;
 mod solution;
+mod sweep;
 
 pub use builder::{Builder, Formula, Place};
 pub use growth::{Growth, grow};
@@ -62,7 +63,8 @@ pub use pufem_goals::{
     Corner, Extreme, Joint, Line, LinePoint, Norms, Peak, Probe, Reaction, Report, Resultant, Seconds, Station, Tip,
     UnboundedStress, Value,
 };
-pub use pufem_growth::{History, Step, Stop};
+pub use pufem_growth::{History, Step, Stop, TipGrowth};
 pub use pufem_lshape::{LShape, LShapeSolution};
 pub use pufem_run::{Monitor, Progress};
 pub use solution::{Solution, solve, solve_with};
+pub use sweep::{Sweep, SweepRun, SweepTable};

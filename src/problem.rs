@@ -2,7 +2,7 @@
 
 use crate::{Builder, Formula, Result};
 use pufem_error::refuse;
-use pufem_input::{Edge, Geometry, Method, Shapes};
+use pufem_input::{Edge, Geometry, Loading, Method, Shapes};
 use std::path::Path;
 
 /// A body with its materials and loads, ready to [`solve`](crate::solve).
@@ -56,6 +56,11 @@ impl Problem {
     /// The file that holds its geometry, if one does.
     pub fn geometry_file(&self) -> Option<&Path> {
         self.0.geometry.file()
+    }
+
+    /// The file that holds the spectrum of its growth, if one does.
+    pub fn spectrum_file(&self) -> Option<&Path> {
+        if let Loading::SpectrumFile(path) = &self.0.growth.as_ref()?.loading { Some(path) } else { None }
     }
 
     /// Asks for one solve at this polynomial order, 1 to 10. It drops the tolerances, which would raise the order; set

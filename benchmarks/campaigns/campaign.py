@@ -1,4 +1,4 @@
-"""What both campaigns share: their options, running pufem, and the table of errors over estimates."""
+"""What the campaigns share: their options, running pufem, and the table of errors over estimates."""
 
 import argparse
 import json
@@ -42,13 +42,13 @@ class Run:
         return self.message if self.status is None else f"status {self.status}: {self.message}"
 
 
-def solve(problem: Json, name: str, args: argparse.Namespace) -> Run:
+def solve(problem: Json, name: str, args: argparse.Namespace, job: tuple[str, ...] = ("solve",)) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         path = (args.save or Path(scratch)) / f"{name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
         keys = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in problem.items())
         path.write_text("{\n" + ",\n".join(keys) + "\n}\n")
-        command = [args.programs.resolve() / "pufem", "solve", path, "--json", "--threads", "1"]
+        command = [args.programs.resolve() / "pufem", *job, path, "--json", "--threads", "1"]
         try:
             process = subprocess.run(command, capture_output=True, text=True, timeout=args.limit, check=False)
         except subprocess.TimeoutExpired:

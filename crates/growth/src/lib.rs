@@ -1,120 +1,121 @@
 //! Internal to pufem: crack growth. Its items may change in any release.
 //!
-//! Growth is a solve, an advance of every tip along its largest hoop stress, and so on.
-//!
-//! The tips share a clock, on which each moves at the rate K^m. An advance is planned from the rates at its start.
-//! Its duration is then found from the rates at both its ends, and what a tip should have moved in that time but did
-//! not is added to its next advance. So the life and the tips' shares are of second order in the increment.
+//! `solves` gives K at the tips of some cracks, and `sampling` makes a sample of that. A `leg` interpolates its samples
+//! and has `march` integrate the `drive` between them, `control` spaces them, and `landing` ends a tip at what
+//! `obstacles` finds ahead of it. `life` puts these together, and this file picks the solves that the user sees.
 
-mod collision;
+mod control;
+mod cracks;
+mod drive;
 mod files;
-mod front;
+mod fit;
+mod history;
+mod landing;
 mod law;
+mod leg;
+mod life;
+mod march;
+mod obstacles;
+mod polyline;
+mod rainflow;
+mod sampling;
+mod solves;
 
-use collision::Segment;
-use front::Front;
-use pufem_error::Result;
-use pufem_error::refuse;
-use pufem_goals::Report;
-use pufem_input::{Growth, Problem};
+pub use history::{History, Step, Stop, TipGrowth};
+
+use cracks::Cracks;
+use drive::Drive;
+use leg::Estimate;
+use life::{Kept, Life};
+use pufem_error::{Error, Result, refuse};
+use pufem_input::{Growth, Loading, Problem};
+use pufem_mesh::Point;
 use pufem_run::{Monitor, Solution};
-use serde::Serialize;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
-/// The default tolerance once a crack has grown. Its path is less accurate than this.
-const GROWN_TOLERANCE: f64 = 1e-4;
-/// A slow tip waits until it is owed this share of the increment, for shorter segments would need smaller cells.
-const LEAST_ADVANCE: f64 = 0.1;
-/// Without a Paris law the tips move in proportion to K^2, as their energy release rates do.
-const DEFAULT_EXPONENT: f64 = 2.0;
-/// Beyond this factor on K in one advance, K^2 is no longer near enough to linear over it.
-const STEEP: f64 = 1.6;
+const DEFAULT_TOLERANCE: f64 = 1e-3;
+/// The growth gives up after this many solves that the user did not count on.
+const MOST_SOLVES: usize = 5000;
+/// How often the growth is made again to reach its tolerance, and the most by which each time aims lower.
+const MOST_REPEATS: usize = 2;
+const MOST_TIGHTENING: f64 = 6.0;
+/// The error of a pass is taken to fall with its aim, but for this factor.
+const SAFETY: f64 = 3.0;
+/// Where the problem sets the steps or the solves, an error is worth a warning above this many times the tolerance.
+const POOR: f64 = 3.0;
+/// Below this many repeats of a spectrum, the order of its cycles changes the life by over 5%.
+const FEW_BLOCKS: f64 = 20.0;
+/// The reported paths follow the smooth ones to this share of the tolerance.
+const DRAWN: f64 = 0.1;
+/// A tip within this share of an increment has made it, unless it is as near to an obstacle.
+const MADE: f64 = 1e-2;
+const EXACTLY: f64 = 1e-6;
 
-/// Why the growth ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Stop {
-    /// All the steps were made.
-    Steps,
-    /// A tip's equivalent K reached the toughness.
-    Toughness,
-    /// A tip reached the boundary.
-    Boundary,
-    /// A tip reached another crack, or its own.
-    Crack,
-    /// Every tip is closed or unloaded.
-    Arrest,
-    /// A tip reached an interface of materials, where it has no K.
-    Interface,
+/// The end of an earlier pass.
+struct Pass {
+    aim: f64,
+    cracks: Cracks,
+    cycles: f64,
 }
 
-/// One solve of a growing crack.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// Its results.
-    #[serde(flatten)]
-    pub report: Report,
-    /// The load cycles up to it, with a Paris law.
-    pub cycles: Option<f64>,
-    /// The equivalent K of each of its tips.
-    pub k_equivalent: Vec<f64>,
-}
-
-/// The growth so far. Field names are the JSON keys. It displays as the table that `pufem grow` prints.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct History {
-    /// The solves, starting with that of the cracks as given.
-    pub steps: Vec<Step>,
-    /// Each crack's path, in the direction in which it was given.
-    pub paths: Vec<Vec<[f64; 2]>>,
-    /// The load cycles up to the stop, with a Paris law.
-    pub cycles: Option<f64>,
-    /// Why it ended; none while it goes on.
-    pub stopped: Option<Stop>,
-    /// The boundary, for pictures.
-    #[serde(skip)]
-    outline: Vec<Vec<[f64; 2]>>,
-}
-
-/// Cracks that grow, one solve at a time.
+/// Cracks that grow, one step at a time.
 pub struct Grower<'a> {
     problem: &'a Problem,
-    settings: &'a Growth,
+    growth: &'a Growth,
+    /// The tolerance of this pass, and the number of passes before it.
+    aim: f64,
+    passes: usize,
+    earlier: Option<Pass>,
+    drive: Arc<Drive>,
+    life: Life<'a>,
     history: History,
-    /// The tips at the last solve.
-    fronts: Vec<Front>,
-    barriers: Vec<(Segment, Stop)>,
-}
-
-/// An advance of all tips.
-struct Plan {
-    /// How far each front moves.
-    advances: Vec<f64>,
-    /// The front that moves by the whole increment.
-    leader: usize,
-    /// The largest K. Rates are (K / scale)^m, which cannot overflow.
-    scale: f64,
+    /// For each step, its number among the solves that were kept.
+    solves_of_steps: Vec<usize>,
+    solves: usize,
+    /// By front: its advance at the last step, and its places at the steps after the first.
+    marks: Vec<(f64, Vec<Point>)>,
+    outside_table: BTreeSet<&'static str>,
 }
 
 impl<'a> Grower<'a> {
-    /// Refuses a problem that does not say how to grow.
+    /// Refuses a problem that does not say how to grow, or whose spectrum cannot be read.
     pub fn new(problem: &'a Problem) -> Result<Self> {
-        let Some(settings) = &problem.growth else {
+        let Some(growth) = &problem.growth else {
             refuse!(
-                "growth: it is missing; give an elastic problem with \"cracks\" a \"growth\": {{\"steps\": 10, \
-                 \"increment\": 0.1}}"
+                "growth: it is missing; give an elastic problem with \"cracks\" a law, such as \"growth\": \
+                 {{\"paris\": {{\"c\": 1e-11, \"m\": 3}}}}"
             );
         };
-        let paths = problem.cracks.iter().map(|crack| crack.path.clone()).collect();
-        let history = History { paths, cycles: settings.paris.map(|_| 0.0), ..History::default() };
-        Ok(Self { problem, settings, history, fronts: Vec::new(), barriers: Vec::new() })
+        let tolerance = growth.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        Self::pass(problem, growth, Arc::new(Drive::new(growth, tolerance)?), tolerance, 0)
     }
 
-    /// The most solves that it will make.
-    pub fn most_steps(&self) -> usize {
-        self.settings.steps + 1
+    fn pass(problem: &'a Problem, growth: &'a Growth, drive: Arc<Drive>, aim: f64, passes: usize) -> Result<Self> {
+        let mut life = Life::new(problem, growth, drive.clone(), aim)?;
+        life.foresees_arrest = passes == 0;
+        let paths = life.cracks().paths(|_, _| Vec::new());
+        let history = History { paths, cycles: growth.law.as_ref().map(|_| 0.0), ..History::default() };
+        let outside_table = BTreeSet::new();
+        Ok(Self {
+            problem,
+            growth,
+            aim,
+            passes,
+            earlier: None,
+            drive,
+            life,
+            history,
+            solves_of_steps: Vec::new(),
+            solves: 0,
+            marks: Vec::new(),
+            outside_table,
+        })
+    }
+
+    /// The most steps that the history will have, if the problem sets that.
+    pub fn most_steps(&self) -> Option<usize> {
+        self.growth.steps.map(|steps| steps + 1)
     }
 
     /// The finished steps. A step that fails leaves them as they were.
@@ -123,159 +124,191 @@ impl<'a> Grower<'a> {
     }
 
     /// Solves for the cracks as given, and on later calls advances them first. Call it until the history has
-    /// stopped. An advance that ends in a collision leaves no K to find, and is not solved.
+    /// stopped. An advance that ends at an obstacle leaves no K to find, and has no solution.
+    ///
+    /// If the end shows that the tolerance was missed, the history starts again from its first step, with shorter ones.
     pub fn step(&mut self, monitor: &Monitor) -> Result<Option<Solution>> {
         if self.history.stopped.is_some() {
             return Ok(None);
         }
-        if self.history.steps.is_empty() {
-            return self.start(monitor).map(Some);
-        }
-        let (plan, mut paths) = (self.plan(), self.history.paths.clone());
-        let moving = || self.fronts.iter().zip(&plan.advances).filter(|(_, advance)| **advance > 0.0);
-        let mut moves: Vec<Segment> = moving().map(|(front, &by)| [front.at, front.at + front.heading * by]).collect();
-        let collision = collision::clip(&mut moves, &self.barriers, &front::segments(&paths));
-        moving().zip(&moves).for_each(|((front, _), own)| front.extend(&mut paths, own[1]));
-        if let Some((share, stop)) = collision {
-            let k = self.fronts[plan.leader].k;
-            let cycles = self.cycles_after(&plan, share * self.duration(&plan, [k, k]));
-            let guessed = cycles.zip(self.history.cycles).map_or(0.0, |(after, before)| 1.0 - before / after);
-            self.history = History { paths, cycles, stopped: Some(stop), ..std::mem::take(&mut self.history) };
-            if guessed > 0.05 {
-                self.warn(format!(
-                    "{:.0}% of the cycles are those of the last advance, which is not solved",
-                    100.0 * guessed
-                ));
-            }
-            return Ok(None);
-        }
-        let solution = pufem_run::solve(|| pufem_body::build(&self.grown(&paths)), monitor)?;
-        let mut fronts = front::fronts(&paths, &solution.report, solution.body.model.frame.size);
-        let lost = self.lost_tip(&paths, &solution, &fronts)?;
-
-        let find = |old: &Front| fronts.iter().find(|new| new.is_same_end(old)).map_or(old.k, |new| new.k);
-        let ks: Vec<[f64; 2]> = self.fronts.iter().map(|old| [old.k, find(old)]).collect();
-        let (duration, leading) = (self.duration(&plan, ks[plan.leader]), ks[plan.leader]);
-        for ((old, advance), &ks) in self.fronts.iter().zip(&plan.advances).zip(&ks) {
-            let owed = old.owed + duration * self.rate(&plan, ks) - advance;
-            let most = self.settings.increment / 2.0;
-            fronts.iter_mut().filter(|new| new.is_same_end(old)).for_each(|new| new.owed = owed.clamp(-most, most));
-        }
-        // The life ends within the step, where the first tip reaches the toughness.
-        let shares =
-            self.settings.toughness.iter().flat_map(|&most| ks.iter().map(move |&k| law::share_until(k, most)));
-        let (share, cycles_before) = (shares.fold(1.0, f64::min), self.history.cycles);
-        let life = self.cycles_after(&plan, share * self.duration(&plan, [leading[0], law::k_after(leading, share)]));
-        self.record(&solution.report, self.cycles_after(&plan, duration), fronts, lost);
-        (self.history.paths, self.history.cycles) = (paths, life);
-        let change = (leading[1] / leading[0]).max(leading[0] / leading[1]);
-        let weight = life.zip(cycles_before).map_or(0.0, |(after, before)| 1.0 - before / after);
-        if change > STEEP && change.is_finite() && weight > 0.05 {
-            self.warn(format!(
-                "K changes {change:.1} times within an advance that holds {:.0}% of the cycles",
-                100.0 * weight
-            ));
-        }
-        Ok(Some(solution))
-    }
-
-    /// Says on the last step why the life cannot be trusted.
-    fn warn(&mut self, cause: String) {
-        let warning = format!("growth.increment: {cause}, so the life may be far off; use a smaller increment");
-        self.history.steps.last_mut().into_iter().for_each(|step| step.report.warnings.push(warning.clone()));
-    }
-
-    fn start(&mut self, monitor: &Monitor) -> Result<Solution> {
-        let mut solution = pufem_run::solve(|| pufem_body::build(self.problem), monitor)?;
-        let (size, increment) = (solution.body.model.frame.size, self.settings.increment);
-        if !(1e-5 * size..=size).contains(&increment) {
-            refuse!(
-                "growth.increment: {increment} does not suit a body of size {size:.3e}; use 1e-5 to 1 times that size"
-            );
-        }
-        let fronts = front::fronts(&self.history.paths, &solution.report, size);
-        let lost = self.lost_tip(&self.history.paths, &solution, &fronts)?;
-        if fronts.is_empty() && lost.is_none() {
-            refuse!("cracks: none has a tip that could grow; let a path end inside the body");
-        }
-        if fronts.len() < solution.report.tips.len() {
-            let warning = "a slit of the mesh does not grow; to grow it, start a crack at its tip";
-            solution.report.warnings.push(warning.into());
-        }
-        self.barriers = collision::barriers(&solution.body)?;
-        self.history.outline = pufem_view::View::of(&solution).outline();
-        self.record(&solution.report, self.history.cycles, fronts, lost);
+        let solution = self.next_step(monitor)?;
+        let Some(aim) = self.tighter_aim() else { return Ok(solution) };
+        let mut again = Self::pass(self.problem, self.growth, self.drive.clone(), aim, self.passes + 1)?;
+        again.earlier = Some(Pass { aim: self.aim, cracks: self.life.cracks(), cycles: self.life.cycles().0 });
+        let solution = again.next_step(monitor)?;
+        *self = again;
         Ok(solution)
     }
 
-    /// The reason to stop if the end of a path is in the body but has no K.
-    fn lost_tip(&self, paths: &[Vec<[f64; 2]>], solution: &Solution, fronts: &[Front]) -> Result<Option<Stop>> {
-        let model = &solution.body.model;
-        for point in
-            solution.answer.discretization.singular_points.iter().filter(|point| pufem_singular::is_slit(&point.corner))
-        {
-            let Some(end) = front::end_at(paths, (point.corner.at + model.frame.origin).into(), model.frame.size)
-            else {
-                continue;
-            };
-            if point.corner.regions.len() > 1 {
-                return Ok(Some(Stop::Interface));
+    /// The aim of another pass, if one is due. An error in a path can grow along it, which only the end shows.
+    fn tighter_aim(&self) -> Option<f64> {
+        let History { stopped, cycles_error_estimate, path_error_estimate, .. } = self.history;
+        let error = cycles_error_estimate.unwrap_or(0.0).max(path_error_estimate.unwrap_or(0.0));
+        let excess = error / self.growth.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        // Shorter steps of the program's own would end elsewhere.
+        let is_repeatable = stopped.is_some_and(|stop| stop != Stop::Steps || self.growth.increment.is_some());
+        let may_repeat = is_repeatable && self.is_in_charge() && self.passes < MOST_REPEATS;
+        (excess > 1.0 && may_repeat).then(|| self.aim / (2.0 * excess).min(MOST_TIGHTENING))
+    }
+
+    /// Whether the tolerance is to be reached, and nothing in the problem stands in its way.
+    fn is_in_charge(&self) -> bool {
+        self.growth.seeks_tolerance() && self.life.rules_its_solves()
+    }
+
+    fn next_step(&mut self, monitor: &Monitor) -> Result<Option<Solution>> {
+        while self.history.stopped.is_none() {
+            if self.solves >= MOST_SOLVES + 2 * self.growth.steps.unwrap_or(0) {
+                let cure = "loosen growth.tolerance, or stop earlier with growth.length";
+                return Err(Error::Failed(format!("{} solves did not reach the end; {cure}", self.solves)));
             }
-            if !fronts.iter().any(|front| front.is_same_end(&end)) {
-                let place = model.describe(point.corner.at);
-                refuse!("cracks[{}]: its tip at {place} has no K; free its faces, or refine the mesh", end.crack);
+            let increment = self.growth.increment.unwrap_or(f64::INFINITY);
+            let limits: Vec<f64> = self.marks.iter().map(|mark| mark.0 + increment).collect();
+            for front in self.life.land(&limits) {
+                self.marks[front].1.push(self.life.cracks().fronts[front].end().at);
+            }
+            if self.life.stopped.is_some() {
+                self.update(self.life.stopped);
+                break;
+            }
+            let kept = self.life.advance(&limits, self.allowed(), monitor)?;
+            self.solves += 1;
+            let Kept { observed, .. } = &kept;
+            self.outside_table.extend(observed.intensities.iter().flat_map(|own| self.drive.outside_table(own.0)));
+            let has_made = |(tip, &front): (usize, &usize)| {
+                let slack = (MADE * increment).min(MADE * observed.sample.gaps[tip]).max(EXACTLY * increment);
+                observed.sample.state.tips[tip].advance >= limits[front] - slack
+            };
+            let is_step = self.growth.increment.is_none()
+                || self.history.steps.is_empty()
+                || self.life.stopped.is_some()
+                || observed.fronts.iter().enumerate().any(has_made);
+            if is_step {
+                self.record(&kept);
+                return Ok(Some(kept.solved.solution));
             }
         }
-        // The solver joins an end to what it all but touches.
-        let vanished = self.fronts.iter().any(|old| !fronts.iter().any(|new| new.is_same_end(old)));
-        Ok(vanished.then_some(Stop::Boundary))
+        Ok(None)
     }
 
-    fn record(&mut self, report: &Report, cycles: Option<f64>, fronts: Vec<Front>, lost: Option<Stop>) {
-        let k_equivalent: Vec<f64> = report.tips.iter().map(law::equivalent_k).collect();
-        let breaks = self.settings.toughness.is_some_and(|most| k_equivalent.iter().any(|&k| k >= most));
-        self.history.stopped = (breaks.then_some(Stop::Toughness))
-            .or(lost)
-            .or(fronts.iter().all(|front| front.k == 0.0).then_some(Stop::Arrest))
-            .or((self.history.steps.len() == self.settings.steps).then_some(Stop::Steps));
-        self.history.steps.push(Step { report: report.clone(), cycles, k_equivalent });
-        self.fronts = fronts;
+    /// The advance that is left before all steps of the user's increment are made.
+    fn allowed(&self) -> f64 {
+        let (Some(steps), Some(increment)) = (self.growth.steps, self.growth.increment) else { return f64::INFINITY };
+        let cracks = self.life.cracks();
+        let since = cracks.fronts.iter().zip(&self.marks).map(|(front, mark)| front.end().advance - mark.0);
+        (steps + 1 - self.history.steps.len().max(1)) as f64 * increment - since.fold(0.0, f64::max)
     }
 
-    fn grown(&self, paths: &[Vec<[f64; 2]>]) -> Problem {
-        let problem = self.problem;
-        let cracks = problem.cracks.iter().zip(paths).map(|(crack, path)| front::along(crack, path)).collect();
-        let tolerance = pufem_body::tolerance_or(problem, GROWN_TOLERANCE);
-        Problem { cracks, tolerance, exact: Vec::new(), ..problem.clone() }
+    fn record(&mut self, Kept { solved, observed }: &Kept) {
+        let report = solved.solution.report.clone();
+        if self.history.steps.is_empty() {
+            self.history.outline = pufem_view::View::of(&solved.solution).outline();
+            self.marks = vec![(0.0, Vec::new()); observed.fronts.len()];
+        }
+        let mut growth = Vec::new();
+        for (tip, (&front, &(k, length))) in observed.fronts.iter().zip(&observed.intensities).enumerate() {
+            let (advance, reading) = (observed.sample.state.tips[tip].advance, &observed.readings[tip]);
+            if advance > self.marks[front].0 {
+                self.marks[front].0 = advance;
+                self.marks[front].1.push(reading.at);
+            }
+            let rate = self.growth.law.as_ref().map(|_| self.drive.speed(k, length));
+            let (k_max, delta_k) = (self.drive.peak(k), self.drive.range(k));
+            growth.push(TipGrowth { tip: reading.index, first_tip: front, advance, length, k_max, delta_k, rate });
+        }
+        growth.sort_by_key(|own| own.tip);
+        let k_equivalent = report.tips.iter().map(solves::equivalent_k).collect();
+        self.history.steps.push(Step { report, cycles: None, k_equivalent, growth });
+        self.solves_of_steps.push(self.solves - 1);
+        let is_last = self.most_steps() == Some(self.history.steps.len());
+        self.update(self.life.stopped.or(is_last.then_some(Stop::Steps)));
     }
 
-    fn exponent(&self) -> f64 {
-        self.settings.paris.map_or(DEFAULT_EXPONENT, |(_, m)| m)
+    /// Brings all but the steps' solves up to date.
+    fn update(&mut self, stopped: Option<Stop>) {
+        let tolerance = self.growth.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        let cracks = self.life.cracks();
+        let longest = cracks.longest_advance();
+        let (cycles, Estimate { made, grown: mut errors }) = self.life.cycles();
+        // The distance from a coarser pass shows how much errors really grow.
+        if let (Some(earlier), Some(_)) = (&self.earlier, stopped) {
+            let share = (SAFETY * self.aim / earlier.aim).min(1.0);
+            errors.cycles = errors.cycles.min((share * (cycles - earlier.cycles).abs()).max(made.cycles));
+            errors.path = errors.path.min((share * cracks.distance(&earlier.cracks)).max(made.path));
+        }
+        let has_life = self.growth.law.is_some();
+        let is_arrested = stopped == Some(Stop::Arrest);
+        let relative = |error: f64, whole: f64| if error == 0.0 { 0.0 } else { (error / whole).min(1.0) };
+
+        let history = &mut self.history;
+        history.stopped = stopped;
+        history.cycles = has_life.then_some(if is_arrested { f64::INFINITY } else { cycles });
+        history.cycles_error_estimate = (has_life && !is_arrested).then(|| relative(errors.cycles, cycles));
+        history.path_error_estimate = Some(relative(errors.path, longest));
+        if !matches!(self.growth.loading, Loading::Ratio(_)) {
+            history.blocks = history.cycles.map(|cycles| cycles / self.drive.block_length);
+        }
+        let at_solves = self.life.cycles_at_solves();
+        for (step, &solve) in history.steps.iter_mut().zip(&self.solves_of_steps) {
+            step.cycles = has_life.then_some(at_solves[solve]);
+        }
+        if let (true, [_, .., last]) = (is_arrested, &mut history.steps[..]) {
+            last.cycles = history.cycles;
+        }
+        history.paths = cracks.paths(|index, front| {
+            if front.path.len() < 2 {
+                return Vec::new();
+            }
+            if self.growth.increment.is_none() {
+                return polyline::thinned(&front.path, DRAWN * tolerance * longest);
+            }
+            // The last solve is only near the place of an event.
+            let mut points = self.marks[index].1.clone();
+            if let (Some(Stop::Toughness | Stop::Arrest | Stop::Length), true, Some(last)) =
+                (stopped, front.is_active, points.last_mut())
+            {
+                *last = front.end().at;
+            }
+            points
+        });
+        self.judge(tolerance);
     }
 
-    fn rate(&self, plan: &Plan, ks: [f64; 2]) -> f64 {
-        law::mean_rate(ks.map(|k| k / plan.scale), self.exponent())
-    }
-
-    fn plan(&self) -> Plan {
-        let (increment, scale) = (self.settings.increment, self.fronts.iter().map(|f| f.k).fold(0.0, f64::max));
-        let rate = |front: &Front| (front.k / scale).powf(self.exponent());
-        let durations = self.fronts.iter().map(|front| (increment - front.owed) / rate(front)).enumerate();
-        let (leader, duration) = durations.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        let advance = |front: &Front| {
-            let due = front.owed + rate(front) * duration;
-            if front.k > 0.0 && due >= LEAST_ADVANCE * increment { due } else { 0.0 }
+    /// Sets the warnings, and whether the tolerance was reached.
+    fn judge(&mut self, tolerance: f64) {
+        let is_strict = self.is_in_charge() || self.growth.tolerance.is_some();
+        let poor = if is_strict { tolerance } else { POOR * tolerance };
+        let history = &mut self.history;
+        history.warnings = self.outside_table.iter().map(|how| format!("growth.table: {how}")).collect();
+        if history.steps.first().is_some_and(|first| first.growth.len() < first.report.tips.len()) {
+            history
+                .warnings
+                .push("growth: a tip where a roller ends does not grow; if it is a crack's, model both halves".into());
+        }
+        history.converged = history.steps.iter().all(|step| step.report.converged);
+        if history.stopped.is_none() {
+            return;
+        }
+        if let Some(blocks) = history.blocks.filter(|&blocks| 0.0 < blocks && blocks < FEW_BLOCKS) {
+            history.warnings.push(format!(
+                "growth.spectrum: the life is only {blocks:.2} blocks, and may be off by up to one, for each cycle \
+                 counts as spread evenly over its block"
+            ));
+        }
+        let cure = if !self.growth.seeks_tolerance() && self.life.rules_its_solves() {
+            "give growth.tolerance, or leave out the increment"
+        } else if self.life.rules_its_solves() {
+            "the growth is very sensitive; compare it with that for another growth.tolerance"
+        } else {
+            "the problem's order or tolerance may limit it; leave them out, and give growth.tolerance"
         };
-        Plan { advances: self.fronts.iter().map(advance).collect(), leader, scale }
-    }
-
-    /// The time that a plan takes when its leader's K goes from one value to another.
-    fn duration(&self, plan: &Plan, ks: [f64; 2]) -> f64 {
-        (plan.advances[plan.leader] - self.fronts[plan.leader].owed) / self.rate(plan, ks)
-    }
-
-    fn cycles_after(&self, plan: &Plan, duration: f64) -> Option<f64> {
-        let (c, m) = self.settings.paris?;
-        Some(self.history.cycles? + duration / (c.ln() + m * plan.scale.ln()).exp())
+        for (name, estimate) in [("life", history.cycles_error_estimate), ("path", history.path_error_estimate)] {
+            if let Some(estimate) = estimate.filter(|&estimate| estimate > poor) {
+                history.warnings.push(format!(
+                    "growth: the {name} has an estimated error of {estimate:.1e}, above the tolerance {tolerance:e}; {cure}"
+                ));
+                history.converged &= self.growth.tolerance.is_none();
+            }
+        }
     }
 }

@@ -10,6 +10,7 @@ mod material;
 mod mesh;
 mod model;
 mod problem;
+mod spectrum;
 mod text;
 
 pub use dxf::{Layer, Sheet, is_drawing_file};
@@ -21,6 +22,7 @@ pub use material::{check_conductivity, check_poisson, check_young};
 pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;
 pub use problem::{parse_drawing, parse_problem, read_drawing, read_problem, schema};
+pub use spectrum::{parse_spectrum, read_spectrum};
 pub use text::caseless;
 
 /// The sine and cosine of an angle in degrees, exact at quarter turns.

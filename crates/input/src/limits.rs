@@ -14,6 +14,10 @@ pub const ORDER: usize = 10;
 pub const DIVISIONS: usize = 1_000_000;
 /// Steps of crack growth.
 pub const GROWTH_STEPS: usize = 100_000;
+/// Bytes in a spectrum file.
+pub const SPECTRUM_BYTES: u64 = 512 << 20;
+/// Factors in a spectrum file.
+pub const SPECTRUM_FACTORS: usize = 50_000_000;
 /// Bytes in a mesh file, with the files it includes.
 pub const MESH_BYTES: u64 = 2 << 30;
 /// Bytes in a drawing.

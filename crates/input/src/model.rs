@@ -5,6 +5,8 @@ use crate::{Crack, Extent, Formula, Geometry, Growth, Place, Point};
 /// A whole problem file. Lists keep the order of the file.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// The parameters that are numbers, by name.
+    pub parameters: Vec<(String, f64)>,
     /// The equation.
     pub physics: Physics,
     /// The body.

@@ -22,6 +22,7 @@ const EXAMPLES: &[(&str, &str)] = embed![
     "edge_crack",
     "slanted_crack",
     "fatigue",
+    "flaw_at_hole",
     "scarf_joint",
     "manifold_slope",
 ];

@@ -21,6 +21,12 @@ pub struct Arguments {
     /// Draw the paths of the cracks
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// Draw the length of each crack against the cycles
+    #[arg(long, value_name = "FILE.svg")]
+    plot_life: Option<PathBuf>,
+    /// Draw the greatest K of each tip against the length of its crack
+    #[arg(long, value_name = "FILE.svg")]
+    plot_k: Option<PathBuf>,
     /// Write the stiffness matrix of the last solve, in Matrix Market format
     #[arg(long, value_name = "FILE.mtx")]
     matrix: Option<PathBuf>,
@@ -42,11 +48,23 @@ fn check_series(paths: &mut Paths, series: &Path, steps: usize) -> Result<()> {
     (0..steps).try_for_each(|step| paths.vtk(Some(&series.with_file_name(frame(series, step)))))
 }
 
+/// Checks the file of a flag that draws a chart.
+pub fn check_chart(paths: &mut Paths, flag: &str, chart: Option<&Path>) -> Result<()> {
+    if let Some(chart) = chart
+        && chart.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("svg"))
+    {
+        return Err(Error::Input(format!("{flag}: the chart is SVG, so {} must end in .svg", chart.display())));
+    }
+    paths.output(flag, chart)
+}
+
 impl Arguments {
     /// Brings the files up to date, so that an interrupt loses only the step under way.
     fn write(&self, history: &History, solution: Option<&Solution>) -> Result<()> {
         self.csv.iter().try_for_each(|path| history.write_csv(path))?;
         self.plot.iter().try_for_each(|path| history.write_svg(path))?;
+        self.plot_life.iter().try_for_each(|path| history.write_life_plot(path))?;
+        self.plot_k.iter().try_for_each(|path| history.write_k_plot(path))?;
         let Some(solution) = solution else { return Ok(()) };
         if let Some(series) = &self.vtk {
             let frames: Vec<_> = (0..history.steps.len()).map(|step| (step as f64, frame(series, step))).collect();
@@ -81,12 +99,14 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let Arguments { input, csv, vtk, plot, matrix, json } = arguments;
+    let Arguments { input, csv, vtk, plot, plot_life, plot_k, matrix, json } = arguments;
     let problem = input.load()?;
     let mut growth = Growth::new(&problem).map_err(|error| input.blame(error))?;
     let mut paths = input.paths(&problem);
     paths.output("--csv", csv.as_deref())?;
     paths.plot(plot.as_deref())?;
+    check_chart(&mut paths, "--plot-life", plot_life.as_deref())?;
+    check_chart(&mut paths, "--plot-k", plot_k.as_deref())?;
     paths.output("--matrix", matrix.as_deref())?;
     vtk.iter().try_for_each(|series| check_series(&mut paths, series, growth.most_steps().unwrap_or(1)))?;
 
@@ -95,5 +115,6 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if !history.steps.is_empty() {
         if *json { print::json(history) } else { print::out(history) }?;
     }
-    outcome.map(|()| ExitCode::from(if history.steps.iter().all(|step| step.report.converged) { 0 } else { 3 }))
+    history.warnings.iter().for_each(|warning| print::note(format_args!("warning: {warning}")));
+    outcome.map(|()| ExitCode::from(if history.converged { 0 } else { 3 }))
 }

@@ -9,6 +9,7 @@ mod region;
 mod rule;
 mod solve;
 mod study;
+mod sweep;
 
 use clap::{Parser, Subcommand};
 use pufem::Result;
@@ -34,6 +35,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Grow the cracks of a problem file, and find their fatigue life
     Grow(grow::Arguments),
+    /// Solve a problem file for every combination of some of its parameters
+    Sweep(sweep::Arguments),
     /// Count the cells and list the groups of a mesh or problem file
     Mesh(mesh::Arguments),
     /// List the built-in problem files, or print one
@@ -53,6 +56,7 @@ fn run(arguments: Arguments) -> Result<ExitCode> {
     match arguments.command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Grow(arguments) => grow::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
         Command::Schema => print::out(format_args!("{:#}\n", pufem_input::schema())).map(|()| ExitCode::SUCCESS),

@@ -36,6 +36,11 @@ fn assignment(text: &str) -> flags::Parsed<(String, String)> {
 impl Overrides {
     /// Reads the file and applies the flags.
     pub fn load(&self) -> Result<Problem> {
+        self.load_with(&[])
+    }
+
+    /// The same with values for some further parameters.
+    pub fn load_with(&self, parameters: &[(&str, f64)]) -> Result<Problem> {
         if pufem_input::is_mesh_file(&self.file) {
             let cure = r#"name it in a problem file, as "geometry": {"mesh": "FILE"}; `pufem mesh` lists its groups"#;
             return Err(self.blame(Error::Input(format!("a mesh alone has no materials or loads; {cure}"))));
@@ -44,13 +49,19 @@ impl Overrides {
             let cure = r#"name it in a problem file, as "geometry": {"dxf": "FILE"}; `pufem mesh` lists its layers"#;
             return Err(self.blame(Error::Input(format!("a drawing alone has no materials or loads; {cure}"))));
         }
-        let formulas: Vec<(&str, &str)> = self.set.iter().map(|(name, value)| (&name[..], &value[..])).collect();
+        let further: Vec<_> = parameters.iter().map(|&(name, value)| (name.to_owned(), format!("{value:?}"))).collect();
+        let formulas: Vec<_> = self.set.iter().chain(&further).map(|(name, value)| (&name[..], &value[..])).collect();
         let mut problem = Problem::read_with_formulas(&self.file, &formulas)?;
         self.order.into_iter().try_for_each(|order| problem.set_order(order))?;
         self.tol.into_iter().try_for_each(|tolerance| problem.set_tolerance(tolerance))?;
         self.stress_tol.into_iter().try_for_each(|tolerance| problem.set_stress_tolerance(tolerance))?;
         self.size.into_iter().try_for_each(|size| problem.set_size(size))?;
         Ok(problem)
+    }
+
+    /// The parameters that `--set` replaces.
+    pub fn set_names(&self) -> impl Iterator<Item = &str> {
+        self.set.iter().map(|(name, _)| name.as_str())
     }
 
     /// Whether any flag was given.
@@ -64,6 +75,7 @@ impl Overrides {
         if self.file != Path::new("-") {
             paths.input(&self.file);
         }
+        problem.spectrum_file().into_iter().for_each(|spectrum| paths.input(spectrum));
         if let Some(mesh) = problem.geometry_file() {
             paths.mesh(mesh);
         }

@@ -119,6 +119,11 @@ impl Scope {
         self.parameters.insert(name.into(), formula);
     }
 
+    /// The parameters that do not depend on the position.
+    pub fn constants(&self) -> Vec<(String, f64)> {
+        self.parameters.iter().filter_map(|(name, formula)| Some((name.clone(), formula.constant()?))).collect()
+    }
+
     pub fn compile(&self, text: &str, key: &str) -> Result<Formula> {
         let program = parser::parse(text, self)?;
         if let Some(value) = program.constant().filter(|value| !value.is_finite()) {

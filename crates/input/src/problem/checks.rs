@@ -51,7 +51,7 @@ fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
     if problem.material.is_none() && problem.regions.is_empty() {
         return Err(root.error("elasticity needs a material; add \"material\": {\"young\": E, \"poisson\": nu}"));
     }
-    if problem.growth.is_some() && problem.cracks.is_empty() {
+    if problem.growth.is_some() && problem.cracks.is_empty() && !matches!(problem.geometry, Geometry::Mesh(_)) {
         return Err(root.near("growth").error("there is nothing to grow; add \"cracks\""));
     }
     if let Some(k) = problem.cracks.iter().position(|crack| !crack.curved.is_empty()) {
@@ -63,9 +63,6 @@ fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
         {
             let cure = "draw the body and leave its mesh to the program, or give the crack as a polyline";
             return Err(crack.error(format!("a curved crack needs a mesh that follows it; {cure}")));
-        }
-        if problem.growth.is_some() {
-            return Err(crack.error("a crack that grows must be a polyline; give points along its curves"));
         }
     }
     Ok(())

@@ -19,7 +19,7 @@ pub use drawing::{parse_drawing, read_drawing};
 use crate::error::Result;
 use crate::formula::Scope;
 use crate::limits::PROBLEM_BYTES;
-use crate::{Geometry, Physics, Problem, text};
+use crate::{Geometry, Growth, Loading, Physics, Problem, text};
 use json::{Context, Node};
 use kind::{Kind, choice, field, number_that, record};
 use std::path::Path;
@@ -52,6 +52,9 @@ pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) 
     drawing::load(&mut problem, &root, folder)?;
     checks::check(&problem, &root)?;
     if let Geometry::Mesh(path) = &mut problem.geometry {
+        *path = folder.join(&path);
+    }
+    if let Some(Growth { loading: Loading::SpectrumFile(path), .. }) = &mut problem.growth {
         *path = folder.join(&path);
     }
     Ok(problem)
@@ -104,10 +107,12 @@ fn problem() -> Kind<Problem> {
         probes: shapes::point().list().or_default(), "Points at which to report the field.";
         exact: per_component(), "The exact solution, u or [ux, uy], for the true errors.";
         growth: loads::only_if_elastic(true, growth::growth(), "remove it"), "How cracks grow in `pufem grow`.";
-    } |_node| {
+    } |node| {
         let _already_applied = (version, parameters);
+        let parameters = node.context.scope.constants();
         let material = material.or_else(|| (physics == Physics::Diffusion).then(materials::unit_conductor));
         Ok(Problem {
+            parameters,
             physics, geometry, material, regions, source, boundary, cracks, joints, discretization, tolerance, probes,
             stress_tolerance, lines, exact, growth,
         })

@@ -5,6 +5,7 @@ mod damage;
 mod drawings;
 mod formulas;
 mod gmsh;
+mod growth;
 mod problems;
 mod schema;
 mod shapes;

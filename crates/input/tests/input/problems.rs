@@ -33,7 +33,7 @@ fn an_elastic_problem_is_read_in_full() {
     assert_eq!((down.key(), down.text()), ("boundary[1].traction[1]", "-bump"));
     assert_eq!(down.eval_with_gradient([1.0, 2.0]), (-4501.5, [-3001.0, 0.0]));
     assert_eq!((plate.joints[0].kernel, plate.discretization.enrichment), (Kernel::Laplace, Enrichment::Radius(0.5)));
-    assert_eq!(plate.growth.unwrap().paris, Some((1e-12, 3.0)));
+    assert_eq!(plate.growth.unwrap().law, Some(pufem_input::GrowthLaw::Walker { c: 1e-12, m: 3.0, gamma: 1.0 }));
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn errors_give_the_place_the_cause_and_the_cure() {
         (PLATE, ", \"poisson\": 0.3", "", "both \"young\" and \"poisson\""),
         (PLATE, "[0, null]", "0", "boundary[0].value: elasticity needs two components"),
         (PLATE, "\"pressure\": 1", "\"flux\": 1", "boundary[2].flux: this key belongs to diffusion"),
-        (PLATE, "\"pressure\": 1", "\"pressure\": 1, \"normal\": 0", "exactly one condition, not 2"),
+        (PLATE, "\"pressure\": 1", "\"pressure\": 1, \"normal\": 0", "give one of them"),
         (PLATE, "\"on\": \"bore\"", "\"on\": \"boer\"",
             "boundary[2].on: no edge is named \"boer\"; did you mean \"bore\"?"),
         (PLATE, "\"on\": \"bore\"", "\"on\": {\"point\": [0, 0]}", "needs an edge"),

@@ -30,7 +30,8 @@ fn compare(file: &Value, pointer: &str, schema: &Value) -> usize {
             let properties = schema["properties"].as_object().unwrap();
             for (key, property) in properties.iter().filter(|(key, _)| *key != "$schema") {
                 assert!(property["description"].as_str().is_some_and(|text| text.ends_with('.')), "{pointer}/{key}");
-                assert!(!changed(key, Some(json!(true))).unwrap_err().to_string().contains("unknown key"), "{key}");
+                let wrong = if property["type"][0] == "boolean" { json!(1) } else { json!(true) };
+                assert!(!changed(key, Some(wrong)).unwrap_err().to_string().contains("unknown key"), "{key}");
             }
             assert_refused(changed("foreign", Some(json!(1))), "unknown key \"foreign\"");
             for key in schema["required"].as_array().unwrap() {
