@@ -86,11 +86,9 @@ fn a_line_may_cool_or_hold_one_component() {
     let middle = json!({"segment": [[1, -1], [1, 2]]});
     let ends = json!([{"segment": [[0, 0], [0, 1]]}, {"segment": [[2, 0], [2, 1]]}]);
     let boundary = json!([{"on": ends, "value": 0}, {"on": middle, "convection": {"h": 6, "ambient": 4}}]);
-    assert_close(
-        &values(&solve(heat(rectangle(2.0, 1.0), json!({"boundary": boundary, "probes": [[1, 0.3]]})))),
-        &[3.0],
-        1e-12,
-    );
+    let report = solve(heat(rectangle(2.0, 1.0), json!({"boundary": boundary, "probes": [[1, 0.3]]})));
+    assert_close(&values(&report), &[3.0], 1e-12);
+    assert!(report.unbounded.is_empty(), "the line meets the insulated edges squarely: {report:?}");
 
     // The line takes the pull and lets the shear pass.
     let exact = json!(["max(x - 1, 0)", "2*x"]);

@@ -5,9 +5,10 @@ use super::{MeshSource, Meshed, doubts, drawing, inner, slits};
 use pufem_error::Result;
 use pufem_error::refuse;
 use pufem_input::{Extent, Geometry, Group, Place, Problem, caseless};
-use pufem_mesh::{BoundaryLocator, Mark, Mesh, NONE, Point, Side, edge_key};
+use pufem_mesh::{BoundaryLocator, Locator, Mark, Mesh, NONE, Point, Side, edge_key};
 use pufem_model::{Model, PointCondition};
 use rustc_hash::FxHashSet;
+use std::cell::{LazyCell, OnceCell};
 
 pub(super) fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'a Group> {
     // Abaqus names ignore case.
@@ -30,6 +31,8 @@ pub(super) fn group<'a>(groups: &'a [Group], name: &str, key: &str) -> Result<&'
 /// Gives the cells of a mesh that the user chose to their regions.
 pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<()> {
     let Meshed { mesh, groups, warnings, source, .. } = meshed;
+    let locator = OnceCell::new();
+    let mut assigned: Vec<(usize, u32)> = Vec::new();
     for (k, region) in problem.regions.iter().enumerate().filter(|_| *source != MeshSource::Triangulated) {
         let mut cells: Vec<usize> = Vec::new();
         match &region.extent {
@@ -46,7 +49,9 @@ pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<(
             Extent::Outline(outline) => {
                 let (ring, mut straddling) = (drawing::ring(outline), 0);
                 let inside = |point: Point| ring.contains(point.into());
-                for cell in 0..mesh.cells().len() {
+                let bounds = ring.bounds();
+                for cell in locator.get_or_init(|| Locator::new(mesh)).near(bounds.low.into(), bounds.high.into(), 0.0)
+                {
                     let shape = mesh.cells()[cell].shape();
                     let mut reference = vec![shape.center()];
                     reference.extend((0..shape.corners()).map(|i| shape.center().lerp(&shape.corner(i), 0.98)));
@@ -66,13 +71,15 @@ pub(super) fn assign_regions(problem: &Problem, meshed: &mut Meshed) -> Result<(
                 }
             }
         }
-        cells.into_iter().for_each(|cell| mesh.set_region(cell, k as u32 + 1));
+        assigned.extend(cells.into_iter().map(|cell| (cell, k as u32 + 1)));
     }
+    assigned.into_iter().for_each(|(cell, region)| mesh.set_region(cell, region));
     Ok(())
 }
 
-fn nearest_vertex(mesh: &Mesh, point: Point, snap: f64) -> Option<Point> {
-    let vertices = mesh.cells().iter().flat_map(|cell| cell.vertices()).map(|&v| mesh.points()[v as usize]);
+fn nearest_vertex(mesh: &Mesh, cells: &Locator, point: Point, snap: f64) -> Option<Point> {
+    let near = cells.near(point, point, snap).into_iter().flat_map(|cell| mesh.cells()[cell].vertices());
+    let vertices = near.map(|&vertex| mesh.points()[vertex as usize]);
     let near = vertices.filter(|vertex| (vertex - point).norm_squared() <= snap * snap);
     near.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()))
 }
@@ -82,12 +89,15 @@ fn nearest_vertex(mesh: &Mesh, point: Point, snap: f64) -> Option<Point> {
 fn with_named_vertices(problem: &Problem, model: &Model, mesh: Mesh, mut missing: Vec<Point>) -> Mesh {
     let snap = model.typed_distance();
     let locator = BoundaryLocator::new(&mesh);
+    let cells = LazyCell::new(|| Locator::new(&mesh));
     for place in problem.boundary.iter().flat_map(|entry| &entry.on) {
         match *place {
             Place::Segment(ends) => {
                 missing.extend(Segment::new(model, &mesh, &locator, ends.map(Point::from)).inner_ends())
             }
-            Place::Point(point) if nearest_vertex(&mesh, point.into(), snap).is_none() => missing.push(point.into()),
+            Place::Point(point) if nearest_vertex(&mesh, &cells, point.into(), snap).is_none() => {
+                missing.push(point.into())
+            }
             _ => {}
         }
     }
@@ -107,22 +117,33 @@ fn segments_inside(problem: &Problem, model: &Model, mesh: &Mesh) -> Vec<[Point;
 struct Boundary<'a> {
     mesh: &'a Mesh,
     sides: Vec<(Side, [u32; 2])>,
+    /// The edges in ascending order, each with its place in `sides`.
+    by_edge: Vec<([u32; 2], usize)>,
 }
 
-impl Boundary<'_> {
-    /// The sides with no neighbour among those that are wanted.
-    fn select(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
-        self.select_with_lines(|side, edge| self.mesh.across(side).is_none() && wanted(side, edge))
+impl<'a> Boundary<'a> {
+    fn new(mesh: &'a Mesh, sides: Vec<(Side, [u32; 2])>) -> Self {
+        let mut by_edge: Vec<([u32; 2], usize)> = sides.iter().map(|entry| entry.1).zip(0..).collect();
+        by_edge.sort_unstable();
+        Self { mesh, sides, by_edge }
     }
 
-    fn select_with_lines(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
-        self.sides.iter().filter(|(side, edge)| wanted(*side, *edge)).map(|entry| entry.0).collect()
+    /// The sides with no neighbour among those that are wanted.
+    fn select(&self, wanted: impl Fn(Side, [u32; 2]) -> bool) -> Vec<Side> {
+        let sides = self.sides.iter().filter(|&&(side, edge)| self.mesh.across(side).is_none() && wanted(side, edge));
+        sides.map(|entry| entry.0).collect()
     }
 
     /// The sides and lines that are part of these edges.
     fn on_edges(&self, edges: &[[u32; 2]]) -> Vec<Side> {
-        let edges: FxHashSet<[u32; 2]> = edges.iter().map(|&edge| edge_key(edge)).collect();
-        if edges.is_empty() { Vec::new() } else { self.select_with_lines(|_, edge| edges.contains(&edge)) }
+        let places = |edge: [u32; 2]| {
+            let first = self.by_edge.partition_point(|entry| entry.0 < edge);
+            self.by_edge[first..].iter().take_while(move |entry| entry.0 == edge).map(|entry| entry.1)
+        };
+        let mut places: Vec<usize> = edges.iter().copied().map(edge_key).flat_map(places).collect();
+        places.sort_unstable();
+        places.dedup();
+        places.into_iter().map(|place| self.sides[place].0).collect()
     }
 
     /// The sides of a group, and those of its nodes that are vertices on none of them.
@@ -176,8 +197,9 @@ pub(super) fn label(
         Some(Mark::Boundary(k)) => Some((side, edges.get(k as usize).copied().unwrap_or([NONE; 2]))),
         _ => None,
     };
-    let boundary = Boundary { sides: mesh.bearing_sides().filter_map(original).collect(), mesh: &mesh };
+    let boundary = Boundary::new(&mesh, mesh.bearing_sides().filter_map(original).collect());
     let locator = BoundaryLocator::new(&mesh);
+    let cells = LazyCell::new(|| Locator::new(&mesh));
 
     let mut labels: Vec<(Side, u32)> = boundary.sides.iter().map(|entry| (entry.0, NONE)).collect();
     let (mut all_points, mut seen) = (Vec::new(), FxHashSet::default());
@@ -204,7 +226,7 @@ pub(super) fn label(
                     (if is_inside { lines } else { segment.sides(&key, warnings)? }, Vec::new())
                 }
                 Place::Point(point) => {
-                    let vertex = nearest_vertex(&mesh, (*point).into(), model.typed_distance());
+                    let vertex = nearest_vertex(&mesh, &cells, (*point).into(), model.typed_distance());
                     (Vec::new(), vec![vertex.unwrap_or((*point).into())])
                 }
             };

@@ -20,6 +20,22 @@ fn whole_fan(mesh: &Mesh, first: Side) -> Vec<Side> {
     fan
 }
 
+/// Whether a line meets a bare, straight boundary at a right angle, so that the field is that of a line that goes on.
+fn is_mirrored(model: &Model, mesh: &Mesh, ray: &Corner) -> bool {
+    let line = ray.fan[0];
+    let sides = ray.fan.iter().flat_map(|&side| [(side, 0.0), (mesh.previous(side), 1.0)]);
+    let faces: Vec<(Side, f64)> = sides.filter(|&(side, _)| mesh.across(side).is_none()).collect();
+    let heading = |side: Side, t: f64| mesh.geometry(side.cell()).on_side(side.index(), t).1.normalize();
+    let is_mirror = |&(side, t): &(Side, f64)| {
+        model.condition(mesh, side).is_none() && heading(side, t).dot(&heading(line, 0.0)).abs() < Model::TYPED_ANGLE
+    };
+    let is_plain = |&side: &Side| {
+        let law = model.law_near(mesh.region(side.cell()), ray.at, mesh.geometry(side.cell()).center() - ray.at);
+        (side == line || !mesh.is_interface(side)) && law.is_ok_and(|law| law.medium.is_mirrored_by(false))
+    };
+    faces.len() == 2 && faces.iter().all(is_mirror) && ray.fan.iter().all(is_plain)
+}
+
 /// For each such vertex, the lines that leave it. Each is a closed corner of one sector that starts on its line.
 pub fn line_ends(model: &Model, mesh: &Mesh) -> Result<Vec<Vec<Corner>>> {
     let mut leaving: BTreeMap<u32, Vec<Side>> = BTreeMap::new();
@@ -36,5 +52,8 @@ pub fn line_ends(model: &Model, mesh: &Mesh) -> Result<Vec<Vec<Corner>>> {
         Ok(Corner { at, fan: whole_fan(mesh, side), wedge, regions: vec![region], curvatures: None })
     };
     let goes_on = |sides: &[Side]| matches!(*sides, [a, b] if mesh.mark(a) == mesh.mark(b) && heading(a).angle(&-heading(b)) < FACET);
-    leaving.values().filter(|sides| !goes_on(sides)).map(|sides| sides.iter().map(corner).collect()).collect()
+    let ends = leaving.values().filter(|sides| !goes_on(sides)).map(|sides| sides.iter().map(corner).collect());
+    let mut ends: Vec<Vec<Corner>> = ends.collect::<Result<_>>()?;
+    ends.retain(|rays| !matches!(&rays[..], [ray] if is_mirrored(model, mesh, ray)));
+    Ok(ends)
 }
