@@ -248,6 +248,30 @@ fn the_mesh_command_shows_what_a_drawing_holds() {
 }
 
 #[test]
+fn the_tutorials_drawing_has_the_peak_of_its_outline() {
+    let outline = json!([[0, 0], {"at": [80, 0], "name": "end"}, [80, 20], {"at": [20, 20], "fillet": 5},
+        {"at": [20, 60], "name": "ceiling"}, [0, 60]]);
+    let typed = solid(
+        json!({"outline": outline, "holes": [circle([65.0, 10.0], 4.0)]}),
+        json!({"boundary": [{"on": "ceiling", "value": [0, 0]}, {"on": "end", "traction": [0, -10]}]}),
+    );
+    let drawn = json(&["solve", "examples/drawing.json"])["peaks"]["von_mises"][0]["value"].as_f64().unwrap();
+    assert_close(&[drawn, solve(typed).peaks["von_mises"][0].value], &[377.0; 2], 2e-4);
+}
+
+#[test]
+fn many_groups_share_the_fields_of_a_vtk_file() {
+    let corner = |k: u32| json!({"at": [k, k * (100 - k)], "name": format!("edge {k}")});
+    let folder = tempfile::tempdir().unwrap();
+    let [problem, grid] = ["many.json", "many.vtk"].map(|name| folder.path().join(name));
+    let outline: Vec<Value> = (0..=100).map(corner).collect();
+    std::fs::write(&problem, torsion(json!({"outline": outline})).to_string()).unwrap();
+    json(&["mesh", problem.to_str().unwrap(), "--vtk", grid.to_str().unwrap()]);
+    let text = String::from_utf8_lossy(&std::fs::read(grid).unwrap()).into_owned();
+    assert_eq!(text.matches("group").count(), 2, "two edges meet at a vertex");
+}
+
+#[test]
 fn a_problem_may_come_and_a_matrix_may_go_through_a_pipe() {
     let mut command = crate::support::command(&["solve", "-", "--order", "1", "--matrix", "-"]);
     command.stdin(std::fs::File::open("examples/heat.json").unwrap());

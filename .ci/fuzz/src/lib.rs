@@ -7,16 +7,24 @@ use std::collections::HashSet;
 pub fn check_drawing(drawing: &Drawing) {
     let Ok(arrangement) = drawing.arrange() else { return };
     let Ok(mesh) = arrangement.triangulate(Sizing::Coarsest) else { return };
-    let cells = mesh.triangles.iter().map(|corners| &corners[..]).chain(mesh.slender.iter().map(|cell| &cell.corners[..]));
+    let cells =
+        mesh.triangles.iter().map(|corners| &corners[..]).chain(mesh.slender.iter().map(|cell| &cell.corners[..]));
     let mut sides = HashSet::new();
     for corners in cells {
-        assert!((0..corners.len()).all(|k| sides.insert([corners[k], corners[(k + 1) % corners.len()]])), "cells overlap");
+        assert!(
+            (0..corners.len()).all(|k| sides.insert([corners[k], corners[(k + 1) % corners.len()]])),
+            "cells overlap"
+        );
     }
     let mut area = 0.0;
     let mut length = 0.0;
     for edge in mesh.edges.iter().filter(|edge| edge.source == Source::Boundary) {
         let [a, b] = edge.vertices;
-        let curve = pufem_curve::Curve { start: mesh.vertices[a as usize], end: mesh.vertices[b as usize], bend: edge.bend.clone() };
+        let curve = pufem_curve::Curve {
+            start: mesh.vertices[a as usize],
+            end: mesh.vertices[b as usize],
+            bend: edge.bend.clone(),
+        };
         let is_forward = !sides.insert([a, b]);
         assert_eq!(sides.insert([b, a]), is_forward, "a boundary edge has one cell");
         area += curve.area(mesh.vertices[0]) * if is_forward { 1.0 } else { -1.0 };
