@@ -5,6 +5,7 @@
 //! from.
 
 mod controller;
+mod foresight;
 mod goal;
 mod marking;
 mod refine;

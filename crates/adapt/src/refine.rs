@@ -6,12 +6,6 @@ use std::sync::Arc;
 
 /// The order rises for the sake of a few cells only while the solve stays within this many unknowns.
 const COMFORTABLE_UNKNOWNS: f64 = 150_000.0;
-/// The first solve is a look at the problem, so it gets a fifth of that.
-const FIRST_UNKNOWNS: f64 = COMFORTABLE_UNKNOWNS / 5.0;
-/// On a mesh that no solve could make coarser, it may have this many: a low order would only show that all is wrong.
-const FIRST_UNKNOWNS_OF_COARSEST: f64 = 2e6;
-/// A mesh is graded when its cells differ in size by more than this factor.
-const GRADED: f64 = 1e3;
 /// What one more order gains in the energy of a smooth solution on a coarse mesh, at the least.
 const GAIN_PER_ORDER: f64 = 8.0;
 /// An error is widespread, and so calls for a higher order, when more than this share of the subcells must improve.
@@ -53,26 +47,8 @@ impl Step<'_> {
 
 impl Controller {
     /// About how many unknowns an order has on a mesh.
-    fn unknowns(&self, mesh: &Mesh, order: usize) -> f64 {
+    pub(crate) fn unknowns(&self, mesh: &Mesh, order: usize) -> f64 {
         (mesh.triangle_count() * order * order * self.components) as f64 / 2.0
-    }
-
-    /// The order that usually reaches the first target on a coarse mesh; less on a fine one. `is_coarsest` says that
-    /// only the geometry made the cells small, so that they need the full order however many they are.
-    pub fn first_order(&self, mesh: &Mesh, is_coarsest: bool) -> usize {
-        // An order gains about 1.4 digits of the energy: order 7 gives 1e-6.
-        let usual = ((2.8 - 0.7 * self.targets[0].tolerance.log10()).round() as usize).min(MAX_ORDER);
-        let limit = if is_coarsest { FIRST_UNKNOWNS_OF_COARSEST } else { FIRST_UNKNOWNS };
-        // No function helps at a hole, so a part that is full of them needs one more; a second solve would be dear.
-        let curved = mesh.cells().iter().filter(|cell| cell.curve.is_some()).count();
-        let is_perforated = self.unknowns(mesh, usual) > FIRST_UNKNOWNS && 4 * curved > mesh.cells().len();
-        // The ends of thin layers grade the mesh all around them, which does the work of one.
-        let plump = (0..mesh.cells().len()).filter(|&cell| !mesh.cells()[cell].is_slender);
-        let sizes = || plump.clone().map(|cell| mesh.geometry(cell).diameter());
-        let is_layered = mesh.cells().iter().any(|cell| cell.is_slender)
-            && sizes().fold(0.0, f64::max) > GRADED * sizes().fold(f64::INFINITY, f64::min);
-        let highest = MAX_ORDER.min(usual + usize::from(is_perforated) - usize::from(is_layered));
-        (1..=highest).rev().find(|&order| self.unknowns(mesh, order) <= limit).unwrap_or(1)
     }
 
     /// The order rises where the error is widespread, where the mesh is to be spared, and where no cell is marked.
