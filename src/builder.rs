@@ -69,7 +69,7 @@ impl Place {
 }
 
 /// The common keys of a problem file, as methods. Start with [`Problem::diffusion`], [`Problem::plane_stress`] or
-/// [`Problem::plane_strain`]. For the other keys, such as arcs and regions, use [`Problem::from_json`].
+/// [`Problem::plane_strain`]. For the other keys, such as arcs, regions and cases, use [`Problem::from_json`].
 ///
 /// Where conditions overlap, the later one holds. The boundary without one is insulated or free.
 #[derive(Clone, Debug)]
@@ -161,14 +161,34 @@ impl Builder {
         self.condition(on, "normal", 0.into())
     }
 
-    /// Applies a force per length.
+    /// Applies a force per area.
     pub fn traction(self, on: Place, tx: impl Into<Formula>, ty: impl Into<Formula>) -> Self {
         self.condition(on, "traction", json!([formula(tx), formula(ty)]))
     }
 
-    /// Applies a normal force per length; positive pushes in.
+    /// Applies a normal force per area; positive pushes in.
     pub fn pressure(self, on: Place, pressure: impl Into<Formula>) -> Self {
         self.condition(on, "pressure", formula(pressure))
+    }
+
+    /// Spreads a total force evenly.
+    pub fn force(self, on: Place, force: [f64; 2]) -> Self {
+        self.condition(on, "force", point(force))
+    }
+
+    /// Applies the total force of a pin, as a cosine pressure on half of a round hole.
+    pub fn bearing(self, on: Place, force: [f64; 2]) -> Self {
+        self.condition(on, "bearing", point(force))
+    }
+
+    /// The thickness of a plane body.
+    pub fn thickness(self, thickness: f64) -> Self {
+        self.set(&["thickness"], number(thickness))
+    }
+
+    /// The rise of a solid's temperature above its stress-free state, and its strain per degree.
+    pub fn temperature(self, rise: impl Into<Formula>, expansion: impl Into<Formula>) -> Self {
+        self.set(&["temperature"], formula(rise)).set(&["material", "expansion"], formula(expansion))
     }
 
     /// Adds a point whose field the report holds and the tolerance covers.

@@ -60,8 +60,8 @@ pub use pufem_body::{DrawingSummary, GroupSummary, LayerSummary, MeshSummary};
 pub use pufem_enrich::Kernel;
 pub use pufem_error::{Cancellation, Error, Result};
 pub use pufem_goals::{
-    Corner, Extreme, Joint, Line, LinePoint, Norms, Peak, Probe, Reaction, Report, Resultant, Seconds, Station, Tip,
-    UnboundedStress, Value,
+    Corner, Extreme, InterfaceTip, Joint, Line, LinePoint, Norms, Peak, Probe, Reaction, Report, Resultant, Seconds,
+    Station, Tip, UnboundedStress, Value,
 };
 pub use pufem_growth::{History, Step, Stop, TipGrowth};
 pub use pufem_lshape::{LShape, LShapeSolution};

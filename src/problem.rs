@@ -120,4 +120,14 @@ impl Problem {
     pub fn plane_strain(young: impl Into<Formula>, poisson: impl Into<Formula>) -> Builder {
         Builder::new("plane_strain", [("young", young.into()), ("poisson", poisson.into())])
     }
+
+    /// Starts to build an elastic body of revolution: x is the radius, and y the axis.
+    pub fn axisymmetric(young: impl Into<Formula>, poisson: impl Into<Formula>) -> Builder {
+        Builder::new("axisymmetric", [("young", young.into()), ("poisson", poisson.into())])
+    }
+
+    /// Starts to build a problem of heat conduction in a body of revolution.
+    pub fn axisymmetric_diffusion(conductivity: impl Into<Formula>) -> Builder {
+        Builder::new("axisymmetric_diffusion", [("conductivity", conductivity.into())])
+    }
 }

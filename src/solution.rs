@@ -41,6 +41,20 @@ impl Solution {
         &self.0.report
     }
 
+    /// The solution of one of the problem's `cases`, or of a heat problem by its key, such as `"temperature"`.
+    pub fn into_case(self, name: &str) -> Result<Self> {
+        let mut parts: Vec<_> = self.0.cases.into_iter().chain(self.0.heats).collect();
+        match parts.iter().position(|(own, _)| own == name) {
+            Some(index) => Ok(Self(parts.swap_remove(index).1)),
+            None => {
+                let names: Vec<&str> = parts.iter().map(|(own, _)| own.as_str()).collect();
+                let choices =
+                    if names.is_empty() { "it has none".into() } else { format!("it has {}", names.join(", ")) };
+                Err(Error::Input(format!("the problem has no case or heat problem {name:?}; {choices}")))
+            }
+        }
+    }
+
     /// The field at a point of the body. On a crack or an interface it is that of one side.
     pub fn at(&self, point: [f64; 2]) -> Result<Probe> {
         Ok(self.at_each(&[point])?.remove(0))

@@ -13,6 +13,7 @@ import campaign
 import loops
 import parts
 import reference
+import variants
 from campaign import STRESS_PEAKS, Tally, numbers
 from loops import Json
 from peer import Solution
@@ -201,19 +202,21 @@ def main() -> int:
     parser = campaign.parser(__doc__, count=300, seconds=120)
     parser.add_argument("--cache", type=Path, default=campaign.TARGET / "references", help="keeps NGSolve's results")
     parser.add_argument("--quick", action="store_true", help="fail a peak that the cache lacks, without new solves")
+    parser.add_argument("--variants", action="store_true", help="add heat, revolution, orthotropy, springs and cases")
     args = parser.parse_args()
     tally = Tally(HIGHEST_RATIO, is_verbose=args.seed is not None)
     seconds = []
     summits = 0
     for seed in campaign.seeds(args):
-        part = parts.part(seed)
-        run = campaign.solve(part.problem, f"part_{seed}", args)
+        part = variants.part(seed) if args.variants else parts.part(seed)
+        is_case = args.variants and seed % 3 == 0
+        run = campaign.solve(variants.as_case(part.problem) if is_case else part.problem, f"part_{seed}", args)
         if run.status != 0:
             tally.fault(seed, run.complaint())
         if run.result is not None:
             seconds.append((run.result["seconds"]["total"], seed))
             comparison = Comparison(seed, part, reference.cached(part, args.cache), tally, may_climb=not args.quick)
-            comparison.result(run.result)
+            comparison.result(run.result["cases"]["all"] if is_case else run.result)
             summits += comparison.summits
     tally.print_table()
     print(f"First peaks that were held against NGSolve's highest maximum: {summits}")

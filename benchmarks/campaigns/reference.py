@@ -41,7 +41,8 @@ class Reader:
         mean = (xx + yy) / 2
         radius = ng.sqrt((xx - yy) ** 2 / 4 + xy * xy)
         self.derived = ng.CF((xx, yy, xy, von_mises, mean + radius, mean - radius)).Compile()
-        self.heights = {"von_mises": von_mises, "principal": mean + radius, "displacement": ng.Norm(self.value)}
+        greatest = ng.IfPos(zz - mean - radius, zz, mean + radius) if solution.is_revolved else mean + radius
+        self.heights = {"von_mises": von_mises, "principal": greatest, "displacement": ng.Norm(self.value)}
 
     def probes(self, points: list[complex]) -> list[Json]:
         """`derived` is the gradient, or else the three stresses, von Mises's and the two principal ones."""
@@ -65,10 +66,11 @@ class Reader:
         shares, weights = self.rule(start, end, panels)
         stresses = self.lattice.at(self.solution.stress, start + shares * (end - start))
         mean = weights @ stresses
+        measures = self.lattice.at(self.solution.measure, start + shares * (end - start))
         to_right = np.array(loops.pair(-1j * (end - start)))
         found = {
             "points": self.probes([start + share * (end - start) for share in np.linspace(0, 1, line["points"])]),
-            "resultant": (mean.reshape(-1, 2) @ to_right).tolist(),
+            "resultant": ((weights @ (measures * stresses)).reshape(-1, 2) @ to_right).tolist(),
         }
         if self.solution.is_elastic:
             bending = 6 * (weights * (shares - 0.5)) @ stresses
@@ -96,7 +98,7 @@ class Reader:
             "value": typical(self.solution.field),
             "derived": typical(self.derived),
             "stress": stress,
-            "force": stress * self.lattice.size,
+            "force": stress * self.lattice.size * typical(self.solution.measure),
         }
 
 

@@ -325,7 +325,8 @@ fn a_tip_at_an_interface_has_its_true_exponents_and_no_k() {
         let regions = json!({"regions": [{"outline": region, "material": {"young": 5, "poisson": 0.3}}]});
         let problem = with(&plate(json!([[[0, tip[1]], tip]])), regions);
         let [fitted, unfitted] = [fitted(&problem), solve(on_grid(&problem, "quad", [8, 16], 3))].map(|report| {
-            assert!(report.tips.is_empty() && warns(&report, "no K1 and K2"), "{report:?}");
+            assert!(report.tips.is_empty(), "{report:?}");
+            assert_eq!(warns(&report, "no K1 and K2"), report.interface_tips.is_empty(), "{report:?}");
             report.corners.into_iter().find(|corner| corner.angle == 360.0).unwrap()
         });
         assert_close(&[unfitted.intensities[0].unwrap()], &[fitted.intensities[0].unwrap()], 1e-4);

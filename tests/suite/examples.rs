@@ -52,6 +52,30 @@ fn elastic_examples() {
 }
 
 #[test]
+fn examples_of_real_parts() {
+    // Lamé's cylinder, and the pressure on the head.
+    let hoop = 5.0 * (520.0 * 520.0 + 500.0 * 500.0) / (520.0 * 520.0 - 500.0 * 500.0);
+    assert_truths(
+        &solve("vessel"),
+        &[("/probes/0/hoop_stress", hoop, 1e-4), ("/reactions/0/value/1", -1.25e6 * PI, 1e-6)],
+    );
+    // The film and the wall in series, and Timoshenko's stress at the bore.
+    let wall = 1.6_f64.ln();
+    let drop = 200.0 * wall / (wall + 40.0 / (2000.0 * 0.05));
+    let bore = 200e9 * 12e-6 * drop / (1.4 * wall) * (2.0 * 64.0 / 39.0 * wall - 1.0);
+    let heat = 0.5 * PI * 40.0 * drop / wall;
+    assert_truths(
+        &solve("cooled_pipe"),
+        &[("/probes/0/stress/1", bore, 1e-3), ("/thermal/resultants/0/value", heat, 1e-6)],
+    );
+    // Lekhnitskii's factor for an infinite plate.
+    let factor = 1.0 + (2.0 * (14_f64.sqrt() - 0.3) + 28.0).sqrt();
+    assert_truths(&solve("composite_plate"), &[("/probes/0/stress/0", 100.0 * factor, 5e-3)]);
+    let balance = [("/cases/pull/lines/0/resultant/0", 6e3, 1e-3), ("/cases/side/resultants/0/moment", -180e3, 1e-6)];
+    assert_truths(&solve("lug"), &balance);
+}
+
+#[test]
 fn crack_examples() {
     // From a graded hp solve with NGSolve.
     assert_truths(&solve("edge_crack"), &[("/tips/0/k1", 3.541_195_63, 1e-6)]);

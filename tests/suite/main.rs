@@ -18,6 +18,7 @@ mod lives;
 mod lshape;
 mod manifold;
 mod meshes;
+mod physics;
 mod piecewise;
 mod quadrature;
 mod refusals;

@@ -51,6 +51,8 @@ impl Operator<'_> {
         let (space, model, mesh) = (integrator.space, integrator.model, integrator.space.domain().subcells());
         let (mut local, mut sampler) = (Local::default(), Sampler::default());
         let mut forces = vec![0.0; space.size()];
+        let mut motions = motions[..model.entry_count()].to_vec();
+        motions.resize(model.conditions.len(), Point::zeros());
         for side in mesh.bearing_sides() {
             let Some(index) = model.condition_index(mesh, side) else { continue };
             let (condition, motion) = (&model.conditions[index], motions[index]);
@@ -60,7 +62,7 @@ impl Operator<'_> {
             }
             space.list(side.cell(), &mut local);
             sampler.side(space, &integrator.quadrature, side);
-            let weights = side_weights(model, &sampler.points);
+            let weights = side_weights(model, space, side, &sampler.points);
             let data = natural_data(model, condition, &sampler.points)?;
             let laws = model.laws(space.domain(), side.cell(), &sampler.points)?;
             let dual = |i: usize| {
@@ -77,7 +79,7 @@ impl Operator<'_> {
             let duals: Vec<State> = (0..weights.len()).map(dual).collect();
             scatter(&local, sampler.work_with_gradients(&local, &duals), &mut forces);
         }
-        let (_, prescribed) = Constraints::new(model, space, &integrator.boundary, Some(motions))?;
+        let (_, prescribed) = Constraints::new(model, space, &integrator.boundary, Some(&motions))?;
         Ok(Load { prescribed: prescribed.values, is_homogeneous: false, ..Load::of_forces(forces) })
     }
 }

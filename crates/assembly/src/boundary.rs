@@ -64,8 +64,9 @@ pub fn natural_data(model: &Model, condition: &Condition, points: &Points) -> Re
 }
 
 /// The weights of the sampled points of a side, times the measure.
-pub fn side_weights(model: &Model, points: &Points) -> Vec<f64> {
-    let measure = |i: usize| model.form().measure(points.position(i) + model.frame.origin);
+pub fn side_weights(model: &Model, space: &Space, side: Side, points: &Points) -> Vec<f64> {
+    let region = model.bearing_region(space.domain().subcells(), side);
+    let measure = |i: usize| model.measure(region, points.position(i));
     points.weights.iter().enumerate().map(|(i, weight)| weight * measure(i)).collect()
 }
 
@@ -145,7 +146,11 @@ impl Boundary {
 impl Integrator<'_> {
     /// The stiffness of the spring that constrains a point weakly.
     pub fn point_penalty(&self, point: &LocatedPoint) -> Result<f64> {
-        let law = self.model.law(self.space.domain().subcells().region(point.subcell), point.at)?;
+        let mesh = self.space.domain().subcells();
+        // A point on an axis has no measure of its own.
+        let is_on_axis = self.model.distance_to_axis(point.at) == 0.0;
+        let at = if is_on_axis { mesh.geometry(point.subcell).center() } else { point.at };
+        let law = self.model.law(mesh.region(point.subcell), at)?;
         Ok(POINT_PENALTY * law.stiffness() * law.measure)
     }
 
@@ -171,7 +176,7 @@ impl Integrator<'_> {
                 continue;
             }
             sampler.side(self.space, &self.quadrature, side);
-            let weights = side_weights(self.model, &sampler.points);
+            let weights = side_weights(self.model, self.space, side, &sampler.points);
             if self.is_weak(side, condition) {
                 self.add_nitsche_matrix(condition, local, sampler, &weights, weak)?;
             }
@@ -235,7 +240,7 @@ impl Integrator<'_> {
                 continue;
             }
             sampler.side(self.space, &self.quadrature, side);
-            let weights = side_weights(case, &sampler.points);
+            let weights = side_weights(case, self.space, side, &sampler.points);
             if self.is_weak(side, condition) {
                 self.add_nitsche_load(case, condition, (local, sampler), &weights, &mut load.forces)?;
             }
@@ -243,7 +248,7 @@ impl Integrator<'_> {
             let forces: Vec<Point> = data.iter().zip(weights).map(|(datum, weight)| datum.load * weight).collect();
             loading.add_forces(local, sampler, &forces, load);
         }
-        for point in self.boundary.points_on(subcell) {
+        for point in loading.boundary.points_on(subcell) {
             let condition = &case.conditions[point.condition];
             sampler.at(self.space, subcell, &[point.reference]);
             loading.add_forces(local, sampler, &[condition.natural(&case.frame, point.at, Point::x())?.load], load);

@@ -94,8 +94,9 @@ impl<'a> Elements<'a> {
     /// The elements, and the loads of the integrator's own model. Those that are kept share their samples with it.
     pub fn new(integrator: Integrator<'a>, cancellation: &'a Cancellation, is_free: bool) -> Result<(Self, LoadSums)> {
         let keep = worth_keeping(&integrator);
-        let loading = Loading { case: integrator.model, is_free };
         let mut elements = Self { integrator, cancellation, kept: FxHashMap::default() };
+        let Integrator { model, boundary, .. } = &elements.integrator;
+        let loading = Loading { case: model, boundary, is_free, wants_moments: is_free };
         let (sums, kept) = elements.integrate_loads(loading, &keep)?;
         elements.kept = kept;
         Ok((elements, sums))
@@ -139,7 +140,7 @@ impl<'a> Elements<'a> {
         let mut kept = FxHashMap::default();
         let mut sums = LoadSums {
             forces: vec![0.0; space.size()],
-            moments: vec![Default::default(); if loading.is_free { space.size() } else { 0 }],
+            moments: vec![Default::default(); if loading.wants_moments { space.size() } else { 0 }],
             totals: vec![RigidBodyMoments::default(); space.domain().part_count()],
         };
         self.each_subcell(visit, |runs| {

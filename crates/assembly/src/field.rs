@@ -81,7 +81,9 @@ impl SolvedField for FieldCoefficient {
     }
 
     fn sample(&self, domain: &Domain, subcell: usize, points: &Points) -> Vec<f64> {
-        if !std::ptr::eq(domain, &**self.space.domain()) {
+        // Two domains on the same cells are cut alike.
+        let own = self.space.domain();
+        if !std::ptr::eq(domain.cells(), own.cells()) || domain.subcell_count() != own.subcell_count() {
             let center = domain.subcells().geometry(subcell).center();
             return (0..points.len()).map(|i| self.limit(points.position(i), center - points.position(i))).collect();
         }

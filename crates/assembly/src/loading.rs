@@ -2,6 +2,7 @@
 
 use crate::Sampler;
 use crate::affine::Tables;
+use crate::boundary::Boundary;
 use crate::element::{Integrator, law_at};
 use nalgebra::{Matrix3, Vector3};
 use pufem_enrich::{Local, State};
@@ -45,17 +46,17 @@ pub(crate) struct ElementLoad {
 #[derive(Clone, Copy)]
 pub(crate) struct Loading<'a> {
     pub case: &'a Model,
-    /// Some part of the body is free to move, so the rigid-body moments are wanted.
+    /// Where its conditions at single points act.
+    pub boundary: &'a Boundary,
+    /// Some part of the body is free to move, so the loads' work on the rigid-body motions is wanted.
     pub is_free: bool,
+    /// So are the functions' integrals with those motions, which are the same in all cases.
+    pub wants_moments: bool,
 }
 
 impl Loading<'_> {
-    fn may_be_prestressed(&self, region: u32) -> bool {
-        self.case.uniform_law(region).is_none_or(Law::has_initial_stress)
-    }
-
     fn acts_within(&self, region: u32) -> bool {
-        self.is_free || self.case.has_source() || self.may_be_prestressed(region)
+        self.wants_moments || self.case.has_source() || self.case.prestress.acts_in(region)
     }
 
     /// Whether a subcell can contribute anything.
@@ -63,7 +64,7 @@ impl Loading<'_> {
         let mesh = integrator.space.domain().subcells();
         self.acts_within(mesh.region(subcell))
             || mesh.sides_of(subcell).any(|side| mesh.is_bearing(side))
-            || integrator.boundary.points_on(subcell).next().is_some()
+            || self.boundary.points_on(subcell).next().is_some()
     }
 
     /// Starts a subcell that has this many unknowns.
@@ -71,7 +72,7 @@ impl Loading<'_> {
         load.forces.clear();
         load.forces.resize(size, 0.0);
         load.moments.clear();
-        load.moments.resize(if self.is_free { size } else { 0 }, Vector3::zeros());
+        load.moments.resize(if self.wants_moments { size } else { 0 }, Vector3::zeros());
         load.totals = RigidBodyMoments::default();
     }
 
@@ -104,7 +105,7 @@ impl Loading<'_> {
             let duals: Vec<State> = weights.iter().enumerate().map(dual).collect();
             load.forces.iter_mut().zip(sampler.work_with_gradients(local, &duals)).for_each(|(sum, work)| *sum -= work);
         }
-        if self.is_free {
+        if self.wants_moments {
             self.add_moments(local, sampler, weights, load);
         }
         Ok(())
@@ -136,7 +137,7 @@ impl Loading<'_> {
         if !self.acts_within(region) {
             return Ok(());
         }
-        let is_uniform = !self.is_free && !self.case.source_varies() && !self.may_be_prestressed(region);
+        let is_uniform = !self.is_free && !self.case.source_varies() && !self.case.prestress.acts_in(region);
         if let Some(affine) = integrator.affine(subcell).filter(|affine| is_uniform && affine.covers(local)) {
             let total = self.case.source_at(Point::zeros())? * (affine.jacobian.determinant() * affine.law.measure);
             let integrals = &Tables::of(affine.basis).integrals;

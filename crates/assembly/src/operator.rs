@@ -92,13 +92,24 @@ impl<'a> Operator<'a> {
         quadrature: &Quadrature,
         cancellation: &'a Cancellation,
     ) -> Result<(Self, Load)> {
+        Self::for_cases(model, &[], space, quadrature, cancellation)
+    }
+
+    /// The same, with rules that are also good for the loads of these cases.
+    pub fn for_cases(
+        model: &'a Model,
+        cases: &[&Model],
+        space: &'a Space,
+        quadrature: &Quadrature,
+        cancellation: &'a Cancellation,
+    ) -> Result<(Self, Load)> {
         check_memory(model, space)?;
         let boundary = Boundary::new(model, space)?;
         let (mut constraints, prescribed) = Constraints::new(model, space, &boundary, None)?;
         let free = free_parts(model, space, &boundary)?;
         free.iter().for_each(|part| part.pin(model, space, &mut constraints));
         let mut quadrature = quadrature.clone();
-        if model.source_varies() || model.is_graded() {
+        if cases.iter().chain([&model]).any(|case| case.source_varies() || case.is_graded()) {
             quadrature.extra_degree += if free.is_empty() { Quadrature::FOR_DATA } else { FOR_BALANCE };
         }
         let integrator = Integrator { model, space, quadrature, boundary };
@@ -109,11 +120,14 @@ impl<'a> Operator<'a> {
         Ok((operator, load))
     }
 
-    /// The load of another case: a model with the same moduli, constrained directions, springs and loaded points, and
-    /// any source, tractions, prescribed values and initial stress. It is integrated by the operator's own rules.
+    /// The load of another case: a model with the same moduli, constrained directions and springs, and any source,
+    /// tractions, point loads, prescribed values and initial stress. It is integrated by the operator's own rules.
     pub fn load(&self, case: &Model) -> Result<Load> {
-        let (_, prescribed) = Constraints::new(case, self.space(), &self.elements.integrator.boundary, None)?;
-        let sums = self.elements.loads(Loading { case, is_free: !self.free.is_empty() })?;
+        let boundary = &Boundary::new(case, self.space())?;
+        let (_, prescribed) = Constraints::new(case, self.space(), boundary, None)?;
+        let is_free = !self.free.is_empty();
+        let mut sums = self.elements.loads(Loading { case, boundary, is_free, wants_moments: false })?;
+        sums.totals.iter_mut().zip(&self.totals).for_each(|(totals, own)| totals.position = own.position);
         self.checked_load(case, sums.forces, prescribed, &sums.totals)
     }
 
@@ -133,6 +147,11 @@ impl<'a> Operator<'a> {
     /// The space.
     pub fn space(&self) -> &'a Space {
         self.elements.space()
+    }
+
+    /// The number of entries of its own model. Those of a case come after them.
+    pub fn entry_count(&self) -> usize {
+        self.elements.integrator.model.entry_count()
     }
 
     /// The parts whose rigid-body motions are removed from every solution.

@@ -3,14 +3,14 @@
 //! For Dirichlet data, the residual at the constrained unknowns gives the total with the accuracy of the energy. The
 //! traction along the sides only decides how a vertex between two conditions is shared.
 
-use crate::boundary::{is_strong, natural_data, side_weights};
+use crate::boundary::{Boundary, is_strong, natural_data, side_weights};
 use crate::constraints::least_squares_inverse;
 use crate::element::law_at;
 use crate::{Operator, Sampler, Solved};
 use nalgebra::Vector3;
 use pufem_error::Result;
 use pufem_mesh::{EdgeProjection, Point, Side};
-use pufem_model::Model;
+use pufem_model::{Condition, Model, Role};
 use pufem_quad::gauss_legendre;
 use rustc_hash::FxHashMap;
 
@@ -30,6 +30,15 @@ pub struct Totals {
     pub round_off: f64,
 }
 
+impl Totals {
+    fn add(&mut self, more: Self) {
+        self.reaction += more.reaction;
+        self.applied += more.applied;
+        self.length += more.length;
+        self.round_off += more.round_off;
+    }
+}
+
 fn wrench(at: Point, force: Point) -> Vector3<f64> {
     force.push(at.perp(&force))
 }
@@ -47,7 +56,7 @@ struct Tally<'a> {
 }
 
 impl Operator<'_> {
-    /// For each condition of a case, what flows in or acts on the body there.
+    /// For each entry of a case, what flows in or acts on the body there.
     pub fn resultants(&self, case: &Model, solved: &Solved) -> Result<Vec<Totals>> {
         let mesh = self.space().domain().subcells();
         let totals = vec![Totals::default(); case.conditions.len()];
@@ -57,17 +66,23 @@ impl Operator<'_> {
             let Some(index) = case.condition_index(mesh, side) else { continue };
             let geometry = mesh.geometry(side.cell());
             let rule = gauss_legendre(if geometry.is_straight(side.index()) { 1 } else { 12 });
-            tally.totals[index].length +=
-                rule.iter().map(|([t], w)| w * geometry.on_side(side.index(), t).1.norm()).sum::<f64>();
-            if case.conditions[index].is_natural() {
-                tally.add_applied(side, index)?;
+            let length: f64 = rule.iter().map(|([t], w)| w * geometry.on_side(side.index(), t).1.norm()).sum();
+            let (condition, mut entry) = (&case.conditions[index], index);
+            if let Role::Sum([own, added]) = condition.role {
+                // What the case adds is the sum less the problem's own loads.
+                let [sum, alone] = [tally.applied(side, condition)?, tally.applied(side, &case.conditions[own])?];
+                tally.totals[added].add(Totals { applied: sum.applied - alone.applied, length, ..sum });
+                entry = own;
             }
-            if case.conditions[index].is_dirichlet() {
-                tally.add_reaction(side, index)?;
+            let applied = tally.applied(side, &case.conditions[entry])?;
+            tally.totals[entry].add(Totals { length, ..applied });
+            if condition.is_dirichlet() {
+                tally.add_reaction(side, condition, entry)?;
             }
         }
         tally.add_vertices();
         tally.add_points()?;
+        tally.totals.truncate(case.entry_count());
         Ok(tally.totals)
     }
 }
@@ -79,8 +94,12 @@ impl Tally<'_> {
         Point::from_fn(|c, _| if c < components { vector[function * components + c] } else { 0.0 })
     }
 
-    fn add_applied(&mut self, side: Side, index: usize) -> Result<()> {
-        let (integrator, condition) = (&self.operator.elements.integrator, &self.case.conditions[index]);
+    /// What a condition's Neumann and Robin data apply on a side.
+    fn applied(&mut self, side: Side, condition: &Condition) -> Result<Totals> {
+        let (integrator, mut totals) = (&self.operator.elements.integrator, Totals::default());
+        if !condition.is_natural() {
+            return Ok(totals);
+        }
         let space = integrator.space;
         integrator.quadrature.side(space.domain(), side, &space.requirements(side.cell()), &mut self.sampler.points);
         let mut values = vec![Point::zeros(); self.sampler.points.len()];
@@ -89,13 +108,13 @@ impl Tally<'_> {
             values =
                 self.sampler.states(space, &self.solved.field.coefficients).iter().map(|state| state.value).collect();
         }
-        let (points, totals) = (&self.sampler.points, &mut self.totals[index]);
+        let points = &self.sampler.points;
         let data = natural_data(self.case, condition, points)?;
-        for (i, (datum, weight)) in data.iter().zip(side_weights(self.case, points)).enumerate() {
+        for (i, (datum, weight)) in data.iter().zip(side_weights(self.case, space, side, points)).enumerate() {
             totals.applied += wrench(points.position(i), (datum.load - datum.stiffness * values[i]) * weight);
             totals.round_off += ROUND_OFF * datum.load.norm() * weight;
         }
-        Ok(())
+        Ok(totals)
     }
 
     /// A rotation is not linear along a curved side, so the forces on that side's own functions have a moment too.
@@ -114,8 +133,8 @@ impl Tally<'_> {
 
     /// Adds all of a weakly constrained side, and the share of a strongly constrained one in a vertex that another
     /// condition has too.
-    fn add_reaction(&mut self, side: Side, index: usize) -> Result<()> {
-        let (integrator, condition) = (&self.operator.elements.integrator, &self.case.conditions[index]);
+    fn add_reaction(&mut self, side: Side, condition: &Condition, index: usize) -> Result<()> {
+        let integrator = &self.operator.elements.integrator;
         let (space, domain) = (integrator.space, integrator.space.domain());
         let copies = domain.copies(side.cell()).vertices;
         let shape = domain.parent_cell(side.cell()).shape();
@@ -138,7 +157,7 @@ impl Tally<'_> {
         }
         self.sampler.side(space, &integrator.quadrature, side);
         let points = &self.sampler.points;
-        let weights = side_weights(self.case, points);
+        let weights = side_weights(self.case, space, side, points);
         let laws = self.case.laws(domain, side.cell(), points)?;
         for (i, state) in self.sampler.states(space, &self.solved.field.coefficients).iter().enumerate() {
             let (law, normal) = (law_at(&laws, i), points.normals[i]);
@@ -169,7 +188,9 @@ impl Tally<'_> {
             let force = -self.entries(&self.solved.residual, *vertex as usize);
             let (inverse, only) = least_squares_inverse(constraints);
             let rest = inverse * (force - self.explained.get(vertex).copied().unwrap_or_default());
-            for constraint in constraints {
+            // What holds the axis of a body of revolution is no entry, and is not reported.
+            let is_entry = |index: usize| self.operator.elements.integrator.model.conditions[index].role == Role::Entry;
+            for constraint in constraints.iter().filter(|constraint| is_entry(constraint.condition)) {
                 let direction = only.map_or(constraint.direction, |mean| mean * mean.dot(&constraint.direction));
                 self.totals[constraint.condition].reaction += wrench(at, direction * constraint.direction.dot(&rest));
             }
@@ -179,7 +200,9 @@ impl Tally<'_> {
     /// Adds the point loads, and the springs that constrain points which are no vertices.
     fn add_points(&mut self) -> Result<()> {
         let (integrator, frame) = (&self.operator.elements.integrator, &self.case.frame);
-        for point in &integrator.boundary.points {
+        let is_shared = self.case.points.len() == integrator.model.points.len();
+        let own = if is_shared { None } else { Some(Boundary::new(self.case, integrator.space)?) };
+        for point in &own.as_ref().unwrap_or(&integrator.boundary).points {
             let (condition, totals) = (&self.case.conditions[point.condition], &mut self.totals[point.condition]);
             totals.applied += wrench(point.at, condition.natural(frame, point.at, Point::x())?.load);
             if point.vertex.is_some() {

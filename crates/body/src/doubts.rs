@@ -88,16 +88,18 @@ pub(super) fn overlaps(model: &Model, labels: &[(Side, u32)], points: &[PointCon
     let is_force = |entry: u32| model.form().components() > 1 && model.conditions[entry as usize].has_load();
     let doubt = |named: &[(Side, u32)]| {
         let (k, mut holders) = (named[0].1, named.iter().map(|(side, _)| last[side]));
+        let key = &model.conditions[k as usize].key;
         if holders.clone().all(|holder| holder != k) && points.iter().all(|point| point.condition != k as usize) {
             return Some(format!(
-                "boundary[{k}] has no effect, for later entries cover all its edges; remove it, or put the sum of \
+                "{key} has no effect, for later entries cover all its edges; remove it, or put the sum of \
                  the loads in one entry"
             ));
         }
         let later = holders.find(|&holder| holder != k && is_force(k) && is_force(holder))?;
+        let later = &model.conditions[later as usize].key;
         Some(format!(
-            "boundary[{later}] replaces the load of boundary[{k}] where they overlap; if both should act, give it \
-             their sum, and if not, shorten boundary[{k}]"
+            "{later} replaces the load of {key} where they overlap; if both should act, give it \
+             their sum, and if not, shorten {key}"
         ))
     };
     labels.chunk_by(|a, b| a.1 == b.1).filter(|named| named[0].1 != NONE).filter_map(doubt).collect()

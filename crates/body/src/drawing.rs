@@ -112,10 +112,10 @@ impl<'a> Sketch<'a> {
         }
         let origin = self.origin();
         let moved = |point: [f64; 2]| (Point::from(point) - origin).into();
-        for (k, entry) in problem.boundary.iter().enumerate() {
+        for entry in &problem.boundary {
             for place in &entry.on {
                 match *place {
-                    Place::Segment(ends) => self.drawing.segments.push((format!("boundary[{k}].on"), ends.map(moved))),
+                    Place::Segment(ends) => self.drawing.segments.push((format!("{}.on", entry.key), ends.map(moved))),
                     Place::Point(point) => self.drawing.points.push(moved(point)),
                     Place::All | Place::Name(_) => {}
                 }

@@ -4,6 +4,7 @@
 //! slit with that value on both faces, and its ends are corners like any other. Every other condition stays on the
 //! closed line, where one of the two cells bears it.
 
+use crate::lists::Lists;
 use pufem_error::{Result, refuse};
 use pufem_input::{Group, Place, Problem};
 use pufem_mesh::{Locator, Mark, Mesh, NONE, Point, Side, distance_to_segment, edge_key};
@@ -101,16 +102,29 @@ pub(crate) fn check(model: &Model, source: MeshSource, entry: usize) -> Result<(
     Ok(())
 }
 
-/// The mesh without the lines that no condition took, and with slits where the whole value is prescribed.
-pub(crate) fn finish(model: &mut Model, mut mesh: Mesh) -> Mesh {
+/// The mesh without the lines that no condition took, and with slits where the problem's own list prescribes the whole
+/// value.
+pub(crate) fn finish(model: &mut Model, mut mesh: Mesh, lists: &Lists) -> Result<Mesh> {
     mesh.unlabel_lines(|label| label == NONE);
     let components = model.form().components();
-    let is_held: Vec<bool> = model.conditions.iter().map(|condition| condition.dirichlet.len() == components).collect();
+    let mut held = FxHashSet::default();
     for &side in mesh.lines() {
-        if let Some(index) = model.condition_index(&mesh, side).filter(|&index| is_held[index]) {
-            let speed = |t: f64| mesh.geometry(side.cell()).on_side(side.index(), t).1.norm();
-            model.conditions[index].slit_length += gauss_legendre(12).iter().map(|([t], w)| w * speed(t)).sum::<f64>();
+        let Some(Mark::Boundary(label)) = mesh.mark(side) else { continue };
+        let entries = lists.entries(label);
+        let is_held =
+            |entry: &&usize| lists.ranges[0].contains(entry) && model.conditions[**entry].dirichlet.len() == components;
+        let Some(&index) = entries.first().filter(is_held) else { continue };
+        if lists.has_heat {
+            refuse!(
+                "{}: a line inside the body that is held in both directions is a slit, which heat could not cross; hold it \
+                 by a stiff \"spring\", or give the temperature as a formula",
+                model.conditions[index].key
+            );
         }
+        let speed = |t: f64| mesh.geometry(side.cell()).on_side(side.index(), t).1.norm();
+        let length: f64 = gauss_legendre(12).iter().map(|([t], w)| w * speed(t)).sum();
+        entries.into_iter().for_each(|entry| model.conditions[entry].slit_length += length);
+        held.insert(label);
     }
-    mesh.slit(|label| is_held[label as usize])
+    Ok(mesh.slit(|label| held.contains(&label)))
 }

@@ -4,7 +4,9 @@
 //! ties its conditions to the mesh. Nothing after that knows the file.
 
 mod arcs;
+mod axis;
 mod breaks;
+mod cases;
 mod cover;
 mod cracks;
 mod doubts;
@@ -17,6 +19,7 @@ mod frame;
 mod inner;
 mod joints;
 mod lines;
+mod lists;
 mod nodes;
 mod picture;
 mod places;
@@ -26,6 +29,7 @@ mod settings;
 mod size;
 mod slits;
 mod summary;
+mod totals;
 mod vtk;
 
 use pufem_error::Result;
@@ -83,6 +87,7 @@ impl Meshed {
     /// Reads or makes a problem's first mesh, with its regions.
     pub fn of(problem: &Problem) -> Result<Self> {
         cover::check_supported(problem)?;
+        let problem = &*lists::gathered(problem);
         let mut meshed = match &problem.geometry {
             Geometry::Mesh(path) => file::read(path)?,
             Geometry::Drawn(shapes) => drawn::mesh(problem, shapes)?,
@@ -106,7 +111,8 @@ impl Meshed {
             ..
         } = self;
         let [low, high] = mesh.bounds();
-        let mut problem = frame::moved(problem, origin);
+        let mut lists = lists::Lists::of(problem);
+        let mut problem = frame::moved(&lists::gathered(problem), origin);
         frame::settle_segments(&mut problem, &segments);
         let problem = &problem;
         let mut model = resolve::model(problem, Frame { origin, size: (high - low).norm() }, geometric_order)?;
@@ -116,13 +122,30 @@ impl Meshed {
         }
         model.lines = lines::resolve(&problem.lines, &model.frame, &mesh, &groups)?;
         warnings.extend(doubts::regions(problem, &model, &mesh));
-        let mesh = places::label(problem, &mut model, mesh, source, &groups, &drawn_lines, &mut warnings)?;
-        let mut mesh = breaks::follow(&mut model, mesh, source);
+        axis::check_side(&model, &mesh)?;
+        let mesh =
+            places::label(problem, &mut model, mesh, source, (&groups, &drawn_lines), &mut lists, &mut warnings)?;
+        if let Some(cover) = &cover {
+            model.facets.clone_from(&cover.facets);
+        }
+        let mut models = cases::Models::new(problem, model, &lists, &mesh, &mut warnings)?;
+        let mut mesh = models.follow_breaks(mesh, source);
+        let cases::Models { model, cases, heats, envelope } = models;
         if let Some(cover) = cover {
             let domain = Some(Arc::new(cover.domain(mesh)));
-            model.facets = cover.facets;
             let (mesh, cuts) = (cover.cells, cover.cracks);
-            return Ok(Body { model, mesh, source, cuts, geometric_order, warnings, cover: domain });
+            return Ok(Body {
+                model,
+                mesh,
+                source,
+                cuts,
+                geometric_order,
+                warnings,
+                cover: domain,
+                cases,
+                heats,
+                envelope,
+            });
         }
         if source == MeshSource::File {
             mesh = file::honour_settings(problem, mesh)?;
@@ -134,7 +157,18 @@ impl Meshed {
         } else {
             cracks::segments(&model, &mesh, &mut warnings)?
         };
-        Ok(Body { model, mesh: Arc::new(mesh), source, cuts, geometric_order, warnings, cover: None })
+        Ok(Body {
+            model,
+            mesh: Arc::new(mesh),
+            source,
+            cuts,
+            geometric_order,
+            warnings,
+            cover: None,
+            cases,
+            heats,
+            envelope,
+        })
     }
 }
 

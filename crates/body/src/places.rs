@@ -1,7 +1,8 @@
 //! Tying the places and regions of a problem to the sides and cells of its mesh.
 
+use super::lists::Lists;
 use super::segments::Segment;
-use super::{MeshSource, Meshed, doubts, drawing, inner, slits};
+use super::{MeshSource, Meshed, drawing, inner, slits};
 use pufem_error::Result;
 use pufem_error::refuse;
 use pufem_input::{Extent, Geometry, Group, Place, Problem, caseless};
@@ -168,14 +169,14 @@ impl<'a> Boundary<'a> {
     }
 }
 
-/// Labels each boundary side with the last entry that names it, and lists the single points in `model`.
+/// Labels each boundary side by the entries that hold on it, and lists the single points in `model`.
 pub(super) fn label(
     problem: &Problem,
     model: &mut Model,
     mut mesh: Mesh,
     source: MeshSource,
-    groups: &[Group],
-    drawn_lines: &[Vec<[u32; 2]>],
+    (groups, drawn_lines): (&[Group], &[Vec<[u32; 2]>]),
+    lists: &mut Lists,
     warnings: &mut Vec<String>,
 ) -> Result<Mesh> {
     let outer: Vec<Side> = mesh.boundary().iter().copied().filter(|&side| !mesh.is_crack_face(side)).collect();
@@ -206,7 +207,7 @@ pub(super) fn label(
     let mut drawn_lines = drawn_lines.iter();
     let is_snap_given = matches!(&problem.geometry, Geometry::Drawn(shapes) if shapes.snap.is_some());
     for (k, entry) in problem.boundary.iter().enumerate() {
-        let key = format!("boundary[{k}].on");
+        let key = format!("{}.on", entry.key);
         for place in &entry.on {
             let (sides, mut points) = match place {
                 Place::All => (boundary.select(|_, edge| !slit_edges.contains(&edge)), Vec::new()),
@@ -258,8 +259,8 @@ pub(super) fn label(
             all_points.extend(points.into_iter().filter(is_new).map(|at| PointCondition { at, condition: k }));
         }
     }
-    warnings.extend(doubts::overlaps(model, &labels, &all_points));
     model.points = all_points;
+    let labels = lists.labels(model, &mesh, labels, warnings);
     let faces = boundary.select(|_, edge| slit_edges.contains(&edge));
     labels.into_iter().for_each(|(side, label)| mesh.label(side, label));
     // As on any crack, an entry that names a face holds in place of the crack's own pressure.
@@ -268,5 +269,5 @@ pub(super) fn label(
             mesh.set_mark(face, mark);
         }
     }
-    Ok(inner::finish(model, mesh))
+    inner::finish(model, mesh, lists)
 }

@@ -11,7 +11,7 @@ const BYTES_PER_UNKNOWN: f64 = 500.0;
 
 /// Refuses a problem that cannot fit, before anything is allocated. A quadrilateral counts as two triangles.
 pub fn check_size(what: &str, physics: Physics, triangles: f64, order: usize) -> Result<()> {
-    let unknowns = triangles * (order * order * crate::resolve::form(physics).components()) as f64 / 2.0;
+    let unknowns = triangles * (order * order * crate::resolve::form(physics, 1.0).components()) as f64 / 2.0;
     let needed = unknowns * BYTES_PER_UNKNOWN;
     if unknowns > MAX_UNKNOWNS || (unknowns > 1e5 && needed > pufem_solve::available_memory() as f64) {
         let (needed, free) = (needed / 1e9, pufem_solve::available_memory() as f64 / 1e9);

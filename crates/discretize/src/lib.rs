@@ -21,6 +21,7 @@ use std::sync::Arc;
 pub const SMALLEST_CELL: f64 = 1e-10;
 
 /// A space, and what it was made from.
+#[derive(Clone)]
 pub struct Discretization {
     /// The cells, after any splitting that the singular points needed.
     pub mesh: Arc<Mesh>,

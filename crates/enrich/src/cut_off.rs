@@ -251,9 +251,9 @@ impl CutOff {
     }
 
     /// The apex as the quadrature of a subcell of its support sees it.
-    pub fn singularity(&self, subcell: usize, exponent: f64) -> Singularity {
-        let metric = Matrix::from(self.corner.wedge.sectors[self.sector(subcell)].medium.metric()).transpose();
-        Singularity { at: self.corner.at, exponent, metric }
+    pub fn singularities(&self, subcell: usize, exponent: f64) -> impl Iterator<Item = Singularity> {
+        let metrics = self.corner.wedge.sectors[self.sector(subcell)].medium.metrics();
+        metrics.map(move |rows| Singularity { at: self.corner.at, exponent, metric: Matrix::from(rows).transpose() })
     }
 
     /// The angle from the first face of an offset from the apex, as a subcell of its support sees it.

@@ -27,7 +27,8 @@ impl LineEnd {
     /// The functions up to a degree. Of several lines that end at one point, only one needs the `logarithms`.
     pub fn new(cut_off: CutOff, components: usize, length: f64, degree: usize, logarithms: bool) -> Self {
         let wedge = &cut_off.corner().wedge;
-        let metric = Matrix::from(wedge.sectors[0].medium.metric()).transpose();
+        let metric =
+            Matrix::from(wedge.sectors[0].medium.metrics().next().expect("every medium has a term")).transpose();
         let along = metric * Point::new(wedge.start.cos(), wedge.start.sin());
         let frame = Matrix::new(along.x, along.y, -along.y, along.x) * metric / (along.norm_squared() * length);
         let mut terms: Vec<_> = WITH_ANGLE.map(|powers| (powers, false)).into();
@@ -58,7 +59,7 @@ impl Basis for LineEnd {
 
     fn require(&self, subcell: usize, requirements: &mut Requirements) {
         if self.cut_off.covers(subcell) {
-            requirements.singular.push(self.cut_off.singularity(subcell, 1.0));
+            requirements.singular.extend(self.cut_off.singularities(subcell, 1.0));
         }
     }
 

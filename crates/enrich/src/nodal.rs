@@ -93,7 +93,7 @@ impl Basis for NodalEnrichment {
 
     fn require(&self, subcell: usize, requirements: &mut Requirements) {
         if self.bases.contains_key(&subcell) {
-            requirements.singular.push(self.cut_off.singularity(subcell, lowest_exponent(&self.function)));
+            requirements.singular.extend(self.cut_off.singularities(subcell, lowest_exponent(&self.function)));
         }
     }
 

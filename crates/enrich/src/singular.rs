@@ -69,7 +69,7 @@ impl Basis for CornerEnrichment {
 
     fn require(&self, subcell: usize, requirements: &mut Requirements) {
         if self.cut_off.covers(subcell) {
-            requirements.singular.push(self.cut_off.singularity(subcell, lowest_exponent(&self.functions)));
+            requirements.singular.extend(self.cut_off.singularities(subcell, lowest_exponent(&self.functions)));
         }
     }
 

@@ -96,7 +96,8 @@ fn classify(model: &Model, space: &Space, field: &Field, point: &SingularPoint) 
         let is_exact = space.base().imposition() == Imposition::Strong
             && point.angle_uncertainty < 10.0 * NEARLY_LINEAR
             && !point.in_band;
-        (is_exact && !has_data && !modes.iter().any(is_linear)).then_some(Regime::Vanishing)
+        let is_unloaded = !has_data && !point.is_stressed_at_rest(model, space.domain().subcells());
+        (is_exact && is_unloaded && !modes.iter().any(is_linear)).then_some(Regime::Vanishing)
     })
 }
 

@@ -17,8 +17,10 @@ const MISSED: f64 = 1e-3;
 
 /// `value` is the field at the apex. Only a corner of one material is judged.
 pub(crate) fn data_disagree(model: &Model, mesh: &Mesh, point: &SingularPoint, value: Point) -> Result<bool> {
-    let ([law], Some(_)) = (&point.laws[..], point.corner.wedge.faces) else { return Ok(false) };
+    let ([_], Some(_)) = (&point.laws[..], point.corner.wedge.faces) else { return Ok(false) };
     let (first, free) = (point.corner.fan[0], Condition::default());
+    let step = (mesh.geometry(first.cell()).center() - point.corner.at) * STEP;
+    let law = model.stressed_law(mesh.region(first.cell()), point.corner.at, step)?;
     // Each equation is `factor : gradient = datum`.
     let mut equations: Vec<(Matrix, f64)> = Vec::new();
     for (side, [here, beside]) in [(first, [0.0, STEP]), (mesh.boundary_before(first), [1.0, 1.0 - STEP])] {

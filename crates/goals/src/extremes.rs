@@ -47,7 +47,8 @@ impl Search<'_> {
     fn samples(&mut self, condition: &Condition, side: Side, [from, to]: [f64; 2]) -> Result<Vec<Sample>> {
         let (geometry, space) = (self.reader.mesh.geometry(side.cell()), self.reader.space);
         let places = (0..=SAMPLES).map(|k| from + (to - from) * k as f64 / SAMPLES as f64);
-        if let Some(data) = condition.values().next() {
+        // A case may add to the entry's values.
+        if let Some(data) = self.reader.model.condition(self.reader.mesh, side).unwrap_or(condition).values().next() {
             let sample = |t: f64| {
                 let at = geometry.on_side(side.index(), t).0;
                 Ok(Sample { side, t, value: data.limit(&self.reader.model.frame, at, geometry.center() - at)? })
@@ -68,7 +69,11 @@ impl Search<'_> {
         let mut starts: Vec<Sample> = by_side.iter().map(|samples| best(samples)).collect();
         starts.sort_by(|a, b| (sign * b.value).total_cmp(&(sign * a.value)));
         starts.truncate(2);
-        for start in starts.iter_mut().filter(|_| condition.values().all(|data| data.varies())) {
+        for start in &mut starts {
+            let here = self.reader.model.condition(self.reader.mesh, start.side).unwrap_or(condition);
+            if !here.values().all(|data| data.varies()) {
+                continue;
+            }
             for zoom in 0..ZOOMS {
                 let half = 0.25_f64.powi(zoom as i32) / SAMPLES as f64;
                 *start = best(&self.samples(
@@ -81,17 +86,22 @@ impl Search<'_> {
         Ok(best(&starts))
     }
 
-    fn mean(&mut self, condition: &Condition, sides: &[Side]) -> f64 {
-        if let Some(value) = condition.values().next().and_then(|data| data.constant()) {
+    fn mean(&mut self, sides: &[Side]) -> f64 {
+        let (model, space) = (self.reader.model, self.reader.space);
+        let prescribed = |side: &Side| model.condition(self.reader.mesh, *side)?.values().next()?.constant();
+        if let Some(value) =
+            prescribed(&sides[0]).filter(|&value| sides.iter().all(|side| prescribed(side) == Some(value)))
+        {
             return value;
         }
-        let (model, space) = (self.reader.model, self.reader.space);
         let quadrature = Quadrature::for_model(model, self.context.solves.quadrature.tolerance);
         let (mut integral, mut measure) = (0.0, 0.0);
         for &side in sides {
             self.sampler.side(space, &quadrature, side);
             let states = self.context.solves.fine.field.states(space, &self.sampler);
-            for (state, weight) in states.iter().zip(pufem_assembly::side_weights(model, &self.sampler.points)) {
+            for (state, weight) in
+                states.iter().zip(pufem_assembly::side_weights(model, space, side, &self.sampler.points))
+            {
                 integral += weight * state.value.x;
                 measure += weight;
             }
@@ -104,7 +114,7 @@ impl Search<'_> {
         let (context, model) = (self.context, self.reader.model);
         let by_side =
             sides.iter().map(|&side| self.samples(condition, side, [0.0, 1.0])).collect::<Result<Vec<_>>>()?;
-        let mut along = Along { mean: Some(self.mean(condition, sides)), ..Along::default() };
+        let mut along = Along { mean: Some(self.mean(sides)), ..Along::default() };
         for (extreme, sign) in along.extremes.iter_mut().zip([-1.0, 1.0]) {
             let Sample { side, t, value } = self.extreme(condition, &by_side, sign)?;
             let geometry = self.reader.mesh.geometry(side.cell());
@@ -133,7 +143,8 @@ impl Extremes {
         }
         let mut sides = vec![Vec::new(); model.conditions.len()];
         for side in reader.mesh.bearing_sides() {
-            model.condition_index(reader.mesh, side).into_iter().for_each(|index| sides[index].push(side));
+            let indices = model.condition_index(reader.mesh, side).into_iter();
+            indices.flat_map(|index| model.entries_of(index)).for_each(|entry| sides[entry].push(side));
         }
         let mut search = Search { context, reader, sampler: Sampler::default() };
         let mut spots = Vec::new();

@@ -2,12 +2,12 @@
 
 use crate::comparison::{Comparison, Indicators};
 use crate::energy::Apex;
-use crate::{Answer, Corner, Quantity, Report, Solves, TOLERANCE, Tip};
+use crate::{Answer, Corner, InterfaceTip, Quantity, Report, Solves, TOLERANCE, Tip};
 use pufem_adapt::{Estimate, Goal, Marking, Step};
 use pufem_error::Result;
 use pufem_mesh::{Focus, Mark, Mesh};
 use pufem_model::{Body, Model, wording};
-use pufem_singular::{SingularPoint, intensities, is_slit};
+use pufem_singular::{SingularPoint, intensities, is_slit, second_intensities};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -15,6 +15,9 @@ use std::sync::Arc;
 const REPORTED_BELOW: f64 = 2.0;
 /// Exponents this near each other count as one.
 const SAME_EXPONENT: f64 = 1e-6;
+
+/// An interface crack is pressed shut when its phase angle is this many degrees beyond pure shear.
+const CLOSING: f64 = 0.1;
 
 /// A point whose leading intensities the tolerance covers.
 struct Covered {
@@ -40,7 +43,8 @@ pub(crate) struct Intensities {
 /// The tips, and the sharpest corners. Each group is measured against the largest intensity in it.
 fn covered_groups(model: &Model, points: &[SingularPoint]) -> [Vec<usize>; 2] {
     let clear_of_bands = (0..points.len()).filter(|&k| !points[k].in_band);
-    let (tips, corners): (Vec<usize>, Vec<usize>) = clear_of_bands.partition(|&k| points[k].is_tip(model));
+    let (tips, corners): (Vec<usize>, Vec<usize>) =
+        clear_of_bands.partition(|&k| points[k].is_tip(model) || points[k].is_interface_tip(model));
     let sharpest = points.iter().map(SingularPoint::exponent).fold(1.0, f64::min);
     let is_sharpest = |&k: &usize| points[k].is_singular() && points[k].exponent() <= sharpest + SAME_EXPONENT;
     if model.settings.covers_only_k {
@@ -56,17 +60,29 @@ fn leading_norm(point: &SingularPoint, intensities: impl Iterator<Item = f64>) -
     leading.map(|(_, intensity)| intensity).fold(0.0, f64::hypot)
 }
 
+/// A point's intensities in the fine and the coarse field.
+fn in_both(solves: Solves, comparison: &Comparison, point: &SingularPoint) -> Result<Option<Vec<Vec<f64>>>> {
+    let (model, space, tolerance) = (&solves.body.model, &*solves.discretization.space, solves.quadrature.tolerance);
+    let fields = [&solves.fine.field, &comparison.coarse.field];
+    let Some(coarse_model) = solves.coarse.and_then(|coarse| coarse.model) else {
+        return intensities(model, space, point, &fields, tolerance);
+    };
+    let fine = intensities(model, space, point, &fields[..1], tolerance)?;
+    let coarse = second_intensities(coarse_model, space, point, fields[1], tolerance)?;
+    Ok(fine.zip(coarse).map(|(fine, coarse)| [fine, coarse].concat()))
+}
+
 /// A point's intensities and their absolute error; then their size, and the size that the mean stress would give them.
 fn measure(solves: Solves, comparison: &Comparison, index: usize) -> Result<(Covered, [f64; 2])> {
     let (model, space) = (&solves.body.model, &*solves.discretization.space);
-    let (domain, fields) = (space.domain(), [&solves.fine.field, &comparison.coarse.field]);
+    let domain = space.domain();
     let point = &solves.discretization.singular_points[index];
     let at = point.corner.at;
     let mut near = domain.locator().near(at, at, point.clearance);
     near.retain(|&subcell| domain.subcells().geometry(subcell).distance(at) < point.clearance);
     let mut covered =
         Covered { index, values: None, error: f64::INFINITY, apex: Apex::new(model, point, domain), near };
-    let found = intensities(model, space, point, &fields, solves.quadrature.tolerance)?;
+    let found = in_both(solves, comparison, point)?;
     let Some([fine, coarse]) = found.as_deref() else { return Ok((covered, [0.0; 2])) };
     let (change, size) = if point.is_tip(model) {
         let ([k1, k2, t], other) = (point.tip_factors(fine), point.tip_factors(coarse));
@@ -79,7 +95,8 @@ fn measure(solves: Solves, comparison: &Comparison, index: usize) -> Result<(Cov
     };
     covered.error = change;
     covered.values = Some(fine.clone());
-    let mean = point.intensity_of_energy(model, solves.fine.strain_energy) / model.frame.size;
+    let mean =
+        point.intensity_of_energy(model, solves.fine.strain_energy.max(comparison.least_energy)) / model.frame.size;
     Ok((covered, [size, mean * point.clearance.powf(1.0 - point.exponent())]))
 }
 
@@ -166,19 +183,33 @@ impl Quantity for Intensities {
                     .and_then(|mut by_field| by_field.pop()),
             };
             report.warnings.extend(lack_warning(model, point, values.as_deref()));
-            let release = model.results().energy_release_rate.filter(|_| point.is_tip(model));
-            if let (Some(values), Some(release)) = (&values, release) {
-                let factors = point.tip_factors(values);
-                report.tips.push(tip(model, point, factors, release(&point.laws[0], [factors[0], factors[1]])));
-                tip_points.push(point);
+            match &values {
+                Some(values) if point.is_tip(model) => {
+                    report.tips.push(tip(
+                        model,
+                        point,
+                        point.tip_factors(values),
+                        point.energy_release_rate(model, values),
+                    ));
+                    tip_points.push(point);
+                }
+                Some(values) if point.is_interface_tip(model) => {
+                    let found = interface_tip(model, mesh, point, values);
+                    let is_closed = found.phase_angle.abs() > 90.0 + CLOSING;
+                    report
+                        .warnings
+                        .extend(is_closed.then(|| wording::faces_overlap(&model.frame, point.corner.at, false)));
+                    report.interface_tips.push(found);
+                }
+                _ => {}
             }
             // The end of a roller is also a corner: it may be the edge of a punch or of a support.
-            if release.is_none() || point.ligament.is_some() || point.in_band {
+            if !point.is_tip(model) || point.ligament.is_some() || point.in_band {
                 report.corners.push(corner(model, mesh, point, values));
             }
             report.warnings.extend(slit_warning(body, mesh, point));
         }
-        report.warnings.extend(overlaps(model, &report.tips, &tip_points));
+        report.warnings.extend(overlaps(model, &report.tips, &tip_points, answer.solved.energy));
         report.error_estimate = report.error_estimate.map(|error| error.max(pufem_singular::slight_kink_error(model)));
         Ok(())
     }
@@ -195,11 +226,16 @@ fn lack_warning(model: &Model, point: &SingularPoint, values: Option<&[f64]>) ->
     }
 }
 
-/// A warning for each tip whose K1 is negative beyond the noise of the others, and of its own T.
-fn overlaps(model: &Model, tips: &[Tip], points: &[&SingularPoint]) -> Vec<String> {
+/// A warning for each tip whose K1 is negative beyond the noise of the others, of its own T, and of a prestress.
+fn overlaps(model: &Model, tips: &[Tip], points: &[&SingularPoint], energy: f64) -> Vec<String> {
     let largest = tips.iter().map(|tip| tip.k1.hypot(tip.k2)).fold(0.0, f64::max);
     let is_closed = |tip: &Tip| tip.k1 < -1e-3 * largest.max(1e-4 * tip.t_stress.abs() * model.frame.size.sqrt());
-    let closed = tips.iter().zip(points).filter(|(tip, _)| is_closed(tip));
+    // A body may expand without any stress, and then K is a small share of what its strain would give.
+    let noise = |point: &SingularPoint| match model.prestress.acts() {
+        true => 1e-4 * point.intensity_of_energy(model, energy) * point.clearance.sqrt() / model.frame.size,
+        false => 0.0,
+    };
+    let closed = tips.iter().zip(points).filter(|(tip, point)| is_closed(tip) && tip.k1 < -noise(point));
     closed.map(|(_, point)| wording::faces_overlap(&model.frame, point.corner.at, point.ligament.is_some())).collect()
 }
 
@@ -221,7 +257,11 @@ fn slit_warning(Body { model, cuts, .. }: &Body, mesh: &Mesh, point: &SingularPo
     // The end of a line on which the whole value is prescribed was never meant as a tip.
     let is_support = !mesh.is_crack_face(point.corner.fan[0])
         && model.condition(mesh, point.corner.fan[0]).is_some_and(|own| own.is_dirichlet());
-    if model.results().energy_release_rate.is_some() && !point.is_tip(model) && !is_support {
+    if model.results().energy_release_rate.is_some()
+        && !point.is_tip(model)
+        && !point.is_interface_tip(model)
+        && !is_support
+    {
         return Some(wording::tip_is_corner(&model.frame, point.corner.at));
     }
     let is_cut = mesh.is_crack_face(point.corner.fan[0]) && !cuts.is_empty();
@@ -231,6 +271,8 @@ fn slit_warning(Body { model, cuts, .. }: &Body, mesh: &Mesh, point: &SingularPo
 fn corner(model: &Model, mesh: &Mesh, point: &SingularPoint, values: Option<Vec<f64>>) -> Corner {
     let exponents: Vec<_> = point.reported_modes(model).iter().map(|&k| point.expansion.modes()[k].exponent).collect();
     let resonance = point.first_resonance(model, mesh).map_or(f64::INFINITY, |n| n as f64);
+    // The strain that relaxes a prestress is linear too.
+    let resonance = if point.is_stressed_at_rest(model, mesh) { 1.0 } else { resonance };
     // The first curvature term is one power above the first mode, and swamps the modes near it and above.
     let swamped = if point.has_curvature_terms(model, mesh) { exponents[0].re.min(1.0) + 0.6 } else { f64::INFINITY };
     let resonates = |k: usize| exponents[k].im == 0.0 && exponents[k].re.fract() == 0.0 && exponents[k].re >= resonance;
@@ -241,6 +283,17 @@ fn corner(model: &Model, mesh: &Mesh, point: &SingularPoint, values: Option<Vec<
         exponents: exponents.iter().map(|exponent| exponent.re).collect(),
         exponents_imag: exponents.iter().map(|exponent| exponent.im).collect(),
         intensities: (0..exponents.len()).map(intensity).collect(),
+    }
+}
+
+fn interface_tip(model: &Model, mesh: &Mesh, point: &SingularPoint, intensities: &[f64]) -> InterfaceTip {
+    let factors = point.interface_factors(model, mesh, intensities);
+    InterfaceTip {
+        at: (point.corner.at + model.frame.origin).into(),
+        g: factors.g,
+        epsilon: factors.epsilon,
+        phase_angle: factors.phase.to_degrees(),
+        reference_length: factors.length,
     }
 }
 

@@ -33,7 +33,7 @@ use pufem_adapt::Goal;
 use pufem_assembly::{Factorization, FreePart, Load, Operator, Quadrature, Solved};
 use pufem_discretize::Discretization;
 use pufem_error::Result;
-use pufem_model::Body;
+use pufem_model::{Body, Model};
 use reader::Reader;
 
 /// The index of the controller's target that the problem's tolerance sets.
@@ -79,12 +79,14 @@ pub struct Solves<'a> {
 pub struct Coarse<'a> {
     /// The solution.
     pub solved: &'a Solved,
+    /// Its model, where that has a coarse temperature of its own.
+    pub model: Option<&'a Model>,
     /// That of the full order, and that of the lower.
     pub factorizations: [&'a Factorization<'a>; 2],
 }
 
 /// Something that the user wants to know.
-pub trait Quantity {
+pub trait Quantity: Send {
     /// What the controller is to watch. Without a coarse solve nobody asks.
     fn goals(&self) -> Vec<&dyn Goal> {
         Vec::new()
@@ -113,7 +115,8 @@ pub fn evaluate(solves: Solves) -> Result<(Vec<Box<dyn Quantity>>, Apexes)> {
     let comparison = comparison.as_ref();
     let apexes = Apexes::new(model, solves.discretization, &solves.fine.field, &unbounded.points)?;
     let fields = [solves.fine].into_iter().chain(solves.coarse.map(|coarse| coarse.solved));
-    let reader = Reader::new(model, solves.discretization, &apexes, fields.map(|solved| &solved.field).collect());
+    let reader = Reader::new(model, solves.discretization, &apexes, fields.map(|solved| &solved.field).collect())
+        .with_second_model(solves.coarse.and_then(|coarse| coarse.model));
     let context = Context { solves, comparison, unbounded: &unbounded, reader: &reader };
 
     let peaks = peaks::Peaks::new(context)?;

@@ -85,12 +85,13 @@ impl Reading {
             mean.stress += own.stress * share;
         }
         let derived = (reader.model.results().derived)(&mean);
-        let Derived { gradient, stress, von_mises, principal } = derived;
+        let Derived { gradient, stress, hoop_stress, von_mises, principal } = derived;
         let probe = Probe {
             at: (at + reader.model.frame.origin).into(),
             value: Value::new(mean.state.value, reader.space.components()),
             gradient,
             stress,
+            hoop_stress,
             von_mises,
             principal,
             error: None,
@@ -155,7 +156,10 @@ impl Reading {
 
 /// The goal of the readings' stresses or gradients, relative to the largest among them and at the peaks.
 pub(crate) fn stress_goal(context: Context, readings: &[Reading], at_peaks: f64) -> Result<Weighted> {
-    let scale = readings.iter().map(|reading| reading.size).fold(at_peaks, f64::max);
+    // A body that expands freely has no stress to measure against.
+    let is_prestressed = context.reader.model.prestress.acts();
+    let least = context.comparison.map_or(0.0, |comparison| if is_prestressed { comparison.mean_stress } else { 0.0 });
+    let scale = readings.iter().map(|reading| reading.size).fold(at_peaks.max(least), f64::max);
     let is_stressed = context.comparison.is_some_and(|comparison| comparison.is_stressed);
     let spots: Vec<_> = readings.iter().filter_map(|reading| Some((reading.stress_spot?, scale))).collect();
     spot::goal(context, STRESS_TOLERANCE, if is_stressed { &spots } else { &[] })

@@ -10,7 +10,7 @@ use pufem_discretize::Discretization;
 use pufem_enrich::{Imposition, Space, State};
 use pufem_error::Result;
 use pufem_mesh::{Matrix, Mesh, Point, Shape, Side};
-use pufem_model::{Law, Model, Natural, Response};
+use pufem_model::{Model, Natural, Response};
 
 /// A reference point this near a side or a corner is on it.
 pub(crate) const ON_SIDE: f64 = 1e-9;
@@ -25,6 +25,8 @@ pub(crate) struct Reader<'a> {
     pub order: usize,
     pub apexes: &'a Apexes,
     fields: Vec<&'a Field>,
+    /// The model of the second field, if it has its own temperature.
+    second_model: Option<&'a Model>,
 }
 
 /// How far a reference point is from a side, and how far along it.
@@ -44,15 +46,6 @@ pub(crate) fn clamped(shape: Shape, at: Point) -> Point {
     at.map(|coordinate| (coordinate - excess / 2.0).clamp(0.0, 1.0))
 }
 
-/// Changes the derivative along the normal, in the `free` components, so that they have this traction.
-fn impose_traction(law: &Law, state: &mut State, normal: Point, free: Matrix, traction: Point) {
-    let column = |c: usize| law.principal_flux(&(Point::ith(c, 1.0) * normal.transpose())) * normal;
-    let acoustic = Matrix::from_columns(&[column(0), column(1)]);
-    let regular = free * acoustic * free + (Matrix::identity() - free) * acoustic.trace();
-    let change = regular.try_inverse().unwrap_or_default() * free * (traction - law.traction(state, normal));
-    state.gradient += change * normal.transpose();
-}
-
 impl<'a> Reader<'a> {
     pub fn new(
         model: &'a Model,
@@ -61,7 +54,19 @@ impl<'a> Reader<'a> {
         fields: Vec<&'a Field>,
     ) -> Self {
         let space = &*discretization.space;
-        Self { model, space, mesh: space.domain().subcells(), order: discretization.order, apexes, fields }
+        Self {
+            model,
+            space,
+            mesh: space.domain().subcells(),
+            order: discretization.order,
+            apexes,
+            fields,
+            second_model: None,
+        }
+    }
+
+    pub fn with_second_model(self, second_model: Option<&'a Model>) -> Self {
+        Self { second_model, ..self }
     }
 
     pub fn shape(&self, subcell: usize) -> Shape {
@@ -144,16 +149,15 @@ impl<'a> Reader<'a> {
         sampler.at(self.space, subcell, &points);
         let states: Vec<Vec<State>> = self.fields.iter().map(|field| field.states(self.space, sampler)).collect();
         let is_outer = self.natural_sides(subcell).next().is_some();
-        let (region, center) = (self.mesh.region(subcell), self.mesh.geometry(subcell).center());
+        let laws_of = |model: &'a Model| model.laws_within(self.space.domain(), subcell, &sampler.points);
+        let (laws, second_laws) = (laws_of(self.model)?, self.second_model.map(laws_of).transpose()?);
+        let by_field = [&laws, second_laws.as_ref().unwrap_or(&laws)];
         let mut responses = vec![Vec::with_capacity(reference.len()); states.len()];
         for (i, &at) in reference.iter().enumerate() {
-            let position = sampler.points.position(i);
-            // A material that jumps along the subcell's side is taken from within.
-            let law = self.model.law_near(region, position.lerp(&center, 1e-11), center - position)?;
             let side = if is_outer { self.natural_side_at(subcell, at) } else { None };
             let data = side.and_then(|(side, t)| self.boundary_data(side, t));
-            for (states, responses) in states.iter().zip(&mut responses) {
-                let mut state = states[i];
+            for ((states, responses), laws) in states.iter().zip(&mut responses).zip(by_field) {
+                let (mut state, law) = (states[i], &laws[i.min(laws.len() - 1)]);
                 match (regime(at), data) {
                     (Some(Regime::Unbounded | Regime::Unresolved), _) => state.gradient.fill(f64::NAN),
                     (Some(Regime::Vanishing), _) => state.gradient.fill(0.0),
@@ -162,7 +166,7 @@ impl<'a> Reader<'a> {
                     }
                     (None, Some((normal, free, Natural { load, stiffness }))) => {
                         let traction = load - stiffness * state.value;
-                        impose_traction(&law, &mut state, normal, free, traction);
+                        law.impose_traction(&mut state, normal, free, traction);
                     }
                     (None, None) => {}
                 }

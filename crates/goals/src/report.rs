@@ -43,10 +43,18 @@ pub struct Report {
     pub corners: Vec<Corner>,
     /// The crack tips of an elastic body.
     pub tips: Vec<Tip>,
+    /// The tips of cracks that run along an interface of two solids.
+    pub interface_tips: Vec<InterfaceTip>,
     /// One for each joint.
     pub joints: Vec<Joint>,
     /// Where the time went.
     pub seconds: Seconds,
+    /// The results of the heat problem that gave the temperature.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub thermal: Option<Box<Report>>,
+    /// For each load case, the results of its loads and the problem's own together.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub cases: BTreeMap<String, Report>,
 }
 
 /// A temperature or flux in diffusion, a displacement or force in elasticity.
@@ -94,9 +102,12 @@ pub struct Probe {
     /// In diffusion.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gradient: Option<[f64; 2]>,
-    /// In elasticity: xx, yy and xy.
+    /// In elasticity: xx, yy and xy; in a body of revolution, rr, zz and rz.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stress: Option<[f64; 3]>,
+    /// In an elastic body of revolution: the stress around the axis.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hoop_stress: Option<f64>,
     /// In elasticity; in plane strain it includes the stress across the plane.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub von_mises: Option<f64>,
@@ -192,6 +203,9 @@ pub struct Line {
     /// For the same: their linear part at the line's end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bending: Option<[f64; 3]>,
+    /// For the same in a body of revolution: the membrane and the bending part of the hoop stress.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hoop_stress: Option<[f64; 2]>,
     /// The absolute error of any of those stresses; none after one solve.
     pub stress_error: Option<f64>,
 }
@@ -252,6 +266,22 @@ pub struct Tip {
     pub g: f64,
     /// The direction of the largest hoop stress, in degrees anticlockwise from axis 1.
     pub kink_angle: f64,
+}
+
+/// The tip of a crack along an interface. Its axes are those of a [`Tip`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InterfaceTip {
+    /// The point.
+    pub at: [f64; 2],
+    /// The energy release rate.
+    pub g: f64,
+    /// The oscillation index: the phase angle grows by this many radians when its distance grows by the factor e.
+    pub epsilon: f64,
+    /// The angle whose tangent is stress 12 over stress 22 ahead of the tip, in degrees.
+    pub phase_angle: f64,
+    /// The distance at which that angle is taken.
+    pub reference_length: f64,
 }
 
 /// What a joint does along its path.

@@ -25,6 +25,8 @@ pub(crate) struct Resultants {
     /// Absolute; empty after one solve.
     errors: Vec<f64>,
     goal: Weighted,
+    /// The number of entries that are not a case's. Only they can be supports.
+    supports: usize,
 }
 
 fn force(totals: &Totals) -> Point {
@@ -40,9 +42,16 @@ impl Resultants {
     pub fn new(context: Context, totals: Vec<Totals>) -> Result<Self> {
         let mut is_infinite = vec![false; totals.len()];
         for jump in context.solves.load.jumps.iter().filter(|jump| jump.conditions.len() > 1) {
-            jump.conditions.iter().for_each(|&condition| is_infinite[condition] = true);
+            // Of a sum, the first entry is the support.
+            let model = context.reader.model;
+            let supports: Vec<usize> =
+                jump.conditions.iter().filter_map(|&k| model.entries_of(k).first().copied()).collect();
+            if supports.iter().any(|&entry| entry != supports[0]) {
+                supports.into_iter().for_each(|entry| is_infinite[entry] = true);
+            }
         }
-        let mut resultants = Self { totals, is_infinite, errors: Vec::new(), goal: Weighted::default() };
+        let supports = context.solves.operator.entry_count();
+        let mut resultants = Self { supports, totals, is_infinite, errors: Vec::new(), goal: Weighted::default() };
         if let Some(comparison) = context.comparison {
             resultants.estimate(context, comparison)?;
         }
@@ -55,7 +64,8 @@ impl Resultants {
         let finite = (0..sizes.len()).filter(|&k| !self.is_infinite[k]);
         let stiffness = context.reader.model.typical_stiffness(context.reader.mesh)?;
         // Where all resultants vanish, as by symmetry, the strain energy still shows the size of the forces.
-        let inner = (2.0 * context.solves.fine.strain_energy * stiffness).sqrt();
+        let least = context.comparison.map_or(0.0, |comparison| comparison.least_energy);
+        let inner = (2.0 * context.solves.fine.strain_energy.max(least) * stiffness).sqrt();
         let is_zero = |k: usize| sizes[k] <= 3.0 * self.errors[k];
         let largest = finite.filter(|&k| !is_zero(k)).map(|k| sizes[k]).reduce(f64::max).unwrap_or(inner);
         let scale = |k: usize| if is_zero(k) { largest } else { sizes[k].max(SMALLEST_SHARE * largest) };
@@ -66,7 +76,8 @@ impl Resultants {
     fn estimate(&mut self, context: Context, comparison: &Comparison) -> Result<()> {
         let (model, operator) = (context.reader.model, context.solves.operator);
         self.errors = self.totals.iter().map(|totals| totals.round_off + comparison.unseen_load).collect();
-        let restraining: Vec<usize> = (0..self.totals.len()).filter(|&k| restrains(&model.conditions[k])).collect();
+        let restraining: Vec<usize> =
+            (0..self.totals.len()).filter(|&k| restrains(&model.conditions[k]) && k < self.supports).collect();
         // A single one balances the loads whatever the field, unless the form has a reaction of its own.
         let is_determinate = restraining.len() == 1 && model.rigid_motions().count() >= model.form().components();
         let covered: Vec<usize> =
@@ -74,7 +85,8 @@ impl Resultants {
         if covered.is_empty() || model.settings.covers_only_k {
             return Ok(());
         }
-        let coarse = operator.resultants(model, comparison.coarse)?;
+        let coarse =
+            operator.resultants(context.solves.coarse.and_then(|own| own.model).unwrap_or(model), comparison.coarse)?;
         let change = |k: usize| force(&self.totals[k]) - force(&coarse[k]);
         let mut shares = Vec::new();
         for first in 0..covered.len().min(MOST_ADJOINTS) {
@@ -119,7 +131,7 @@ impl Quantity for Resultants {
             let finite = if self.is_infinite[k] { f64::NAN } else { 1.0 };
             let value = |force: Point| Value::new(force * finite, model.form().components());
             let error = self.errors.get(k).copied().filter(|_| !self.is_infinite[k]);
-            if condition.is_dirichlet() {
+            if condition.is_dirichlet() && k < self.supports {
                 report.reactions.push(Reaction { boundary: k, value: value(totals.reaction.xy()), error });
             }
             let moment = totals.reaction.z + totals.applied.z + model.frame.origin.perp(&force(totals));

@@ -64,7 +64,13 @@ impl Cracks {
     /// Makes a front of a tip. One that is no crack's `end` belongs to a slit, and starts a crack.
     pub fn add_front(&mut self, at: Point, heading: f64, end: Option<(usize, bool)>) {
         let (crack, is_start) = end.unwrap_or_else(|| {
-            self.given.push(Crack { path: vec![at.into()], curved: Vec::new(), layer: None, pressure: None });
+            self.given.push(Crack {
+                path: vec![at.into()],
+                curved: Vec::new(),
+                layer: None,
+                pressure: None,
+                shear: None,
+            });
             (self.given.len() - 1, false)
         });
         let path = vec![Node { at, advance: 0.0, heading, is_junction: false }];

@@ -106,7 +106,12 @@ pub(crate) struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self> {
         if problem.growth.as_ref().is_some_and(|growth| growth.case.is_some()) {
-            refuse!("growth.case: the problem has no \"cases\"; remove this key");
+            refuse!(
+                "growth.case: a case cannot cycle on a steady load; give the loads at the top level, and a \"ratio\""
+            );
+        }
+        if !problem.initial_stress.is_empty() || problem.regions.iter().any(|own| !own.initial_stress.is_empty()) {
+            refuse!("initial_stress: all loads of a growing crack cycle, and this one would not; remove it");
         }
         Ok(Self { problem, order: None, is_first: true })
     }
@@ -167,7 +172,7 @@ impl<'a> Solver<'a> {
 }
 
 /// Takes back the warnings that a tip may have been meant to reach what it is near: it has grown there.
-fn forget_typing_slips(Solution { report, body, answer }: &mut Solution) {
+fn forget_typing_slips(Solution { report, body, answer, .. }: &mut Solution) {
     let points = answer.discretization.singular_points.iter();
     let slips: Vec<_> =
         points.map(|own| wording::tip_falls_short(&body.model.frame, own.corner.at, own.clearance)).collect();
@@ -175,7 +180,7 @@ fn forget_typing_slips(Solution { report, body, answer }: &mut Solution) {
 }
 
 /// The tips of a solution that have two faces.
-fn readings(Solution { report, body, answer }: &Solution) -> Vec<Reading> {
+fn readings(Solution { report, body, answer, .. }: &Solution) -> Vec<Reading> {
     let frame = &body.model.frame;
     let slits = answer.discretization.singular_points.iter().map(|point| &point.corner);
     let slits: Vec<_> = slits.filter(|corner| pufem_singular::is_slit(corner)).collect();

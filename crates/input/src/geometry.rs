@@ -122,6 +122,8 @@ pub struct Crack {
     pub layer: Option<String>,
     /// Pressure on both faces (elasticity only).
     pub pressure: Option<Formula>,
+    /// Shear traction on both faces, with the sign of K2 (elasticity only).
+    pub shear: Option<Formula>,
 }
 
 impl Crack {

@@ -18,7 +18,7 @@ pub use error::{Error, nearest};
 pub use formula::Formula;
 pub use geometry::*;
 pub use growth::*;
-pub use material::{check_conductivity, check_poisson, check_young};
+pub use material::{check_conductivity, check_orthotropic, check_poisson, check_young};
 pub use mesh::{CellKind, FileCell, Group, MeshFile, included_files, is_mesh_file, parse_mesh, read_mesh};
 pub use model::*;
 pub use problem::{parse_drawing, parse_problem, read_drawing, read_problem, schema};

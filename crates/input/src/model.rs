@@ -37,6 +37,16 @@ pub struct Problem {
     pub exact: Vec<Formula>,
     /// How cracks grow.
     pub growth: Option<Growth>,
+    /// The thickness of a plane body, but for regions that have their own.
+    pub thickness: f64,
+    /// What makes a solid expand.
+    pub temperature: Option<Temperature>,
+    /// The stress at zero strain, but for regions that have their own: xx, yy, xy and perhaps zz, or none.
+    pub initial_stress: Vec<Formula>,
+    /// Further loads, each of which is added to the problem's own.
+    pub cases: Vec<Case>,
+    /// The distance ahead of an interface crack's tip at which its phase angle is taken.
+    pub reference_length: Option<f64>,
 }
 
 /// The equation to solve.
@@ -44,10 +54,66 @@ pub struct Problem {
 pub enum Physics {
     /// -div(k grad u) = f.
     Diffusion,
-    /// A thin plate of unit thickness.
+    /// A thin plate.
     PlaneStress,
-    /// A unit slice of a long body.
+    /// A slice of a long body.
     PlaneStrain,
+    /// An elastic body of revolution about the y axis.
+    Axisymmetric,
+    /// Diffusion in such a body.
+    AxisymmetricDiffusion,
+}
+
+impl Physics {
+    /// Whether the field is a displacement.
+    pub fn is_elastic(self) -> bool {
+        !matches!(self, Self::Diffusion | Self::AxisymmetricDiffusion)
+    }
+
+    /// Whether the body is one of revolution.
+    pub fn is_axisymmetric(self) -> bool {
+        matches!(self, Self::Axisymmetric | Self::AxisymmetricDiffusion)
+    }
+
+    /// Diffusion in the same body.
+    pub fn diffusion(self) -> Self {
+        if self.is_axisymmetric() { Self::AxisymmetricDiffusion } else { Self::Diffusion }
+    }
+}
+
+/// The rise of a solid's temperature above its stress-free state.
+#[derive(Clone, Debug)]
+pub enum Temperature {
+    /// A field.
+    Given(Formula),
+    /// The solution of a heat problem on the same body, less a reference.
+    Solved(Heat),
+}
+
+/// A heat problem on a solid's body.
+#[derive(Clone, Debug)]
+pub struct Heat {
+    /// The key that it came from.
+    pub key: String,
+    /// Its conditions.
+    pub boundary: Vec<Boundary>,
+    /// The heat per volume.
+    pub source: Option<Formula>,
+    /// The temperature at which the solid is free of stress.
+    pub reference: f64,
+}
+
+/// Loads that add to those of the problem, on the same supports.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// What the user calls it.
+    pub name: String,
+    /// Loads on the boundary, and changes of prescribed values.
+    pub boundary: Vec<Boundary>,
+    /// Heat source or body force: one formula per component, or none.
+    pub source: Vec<Formula>,
+    /// A further rise of temperature.
+    pub temperature: Option<Temperature>,
 }
 
 /// A material. Constant ones are already checked to be possible.
@@ -55,12 +121,41 @@ pub enum Physics {
 pub enum Material {
     /// The conductivity's entries xx, yy and xy.
     Conductor([Formula; 3]),
-    /// An isotropic solid.
-    Solid {
+    /// An elastic solid.
+    Solid(Solid),
+}
+
+/// An elastic solid.
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// Its elastic constants.
+    pub stiffness: Stiffness,
+    /// The strain per degree along each of its three axes.
+    pub expansion: Option<[Formula; 3]>,
+    /// The conductivity's entries xx, yy and xy.
+    pub conductivity: Option<[Formula; 3]>,
+}
+
+/// The elastic constants of a solid.
+#[derive(Clone, Debug)]
+pub enum Stiffness {
+    /// The same in all directions.
+    Isotropic {
         /// Young's modulus.
         young: Formula,
         /// Poisson's ratio.
         poisson: Formula,
+    },
+    /// With axes 1 and 2 in the plane, and axis 3 across it.
+    Orthotropic {
+        /// E1, E2 and E3.
+        young: [Formula; 3],
+        /// ν12, ν13 and ν23.
+        poisson: [Formula; 3],
+        /// G12.
+        shear: Formula,
+        /// Degrees anticlockwise from x to axis 1.
+        angle: Formula,
     },
 }
 
@@ -69,13 +164,19 @@ pub enum Material {
 pub struct Region {
     /// Where it is.
     pub extent: Extent,
-    /// What it is made of.
-    pub material: Material,
+    /// What it is made of, if not of the problem's material.
+    pub material: Option<Material>,
+    /// Its thickness, if not the problem's.
+    pub thickness: Option<f64>,
+    /// Its stress at zero strain; empty for the problem's.
+    pub initial_stress: Vec<Formula>,
 }
 
 /// One entry of `boundary`.
 #[derive(Clone, Debug)]
 pub struct Boundary {
+    /// The key that it came from.
+    pub key: String,
     /// Where it acts; never empty.
     pub on: Vec<Place>,
     /// What holds there; never empty. They act together.
@@ -107,10 +208,20 @@ pub enum Condition {
         /// The surrounding temperature.
         ambient: Formula,
     },
-    /// Force per length.
+    /// Force per area.
     Traction([Formula; 2]),
-    /// Normal force per length; positive pushes in.
+    /// Normal force per area; positive pushes in.
     Pressure(Formula),
+    /// A total force, spread evenly.
+    Force([f64; 2]),
+    /// A total moment, anticlockwise.
+    Moment(f64),
+    /// The total force of a pin in a round hole.
+    Bearing([f64; 2]),
+    /// Force per area and displacement, alike in all directions.
+    Spring(Formula),
+    /// The same, along the normal and along the boundary.
+    Springs([Formula; 2]),
 }
 
 /// A regularised joint.

@@ -173,11 +173,11 @@ impl LShape {
         body.model.settings.finds_peaks = false;
         let mut discretizer = NodalDiscretizer { model: &body.model, radius: self.radius, enriched: Vec::new() };
         let quadrature = self.quadrature()?;
-        let (report, answer) =
+        let mut solution =
             Run { body: &body, discretizer: &mut discretizer, quadrature, monitor, stopwatch }.finish()?;
         let enriched = discretizer.enriched;
-        body.model.exact = exact;
-        Ok(LShapeSolution { solution: Solution { report, body, answer }, enriched })
+        solution.body.model.exact = exact;
+        Ok(LShapeSolution { solution, enriched })
     }
 }
 

@@ -43,6 +43,8 @@ pub enum Coefficient {
     Formula(Formula),
     /// The solution of another problem.
     Field(Arc<dyn SolvedField>),
+    /// The sum of two others, the first of which varies.
+    Sum(Arc<[Coefficient; 2]>),
 }
 
 impl From<&Formula> for Coefficient {
@@ -58,12 +60,28 @@ impl PartialEq for Coefficient {
             (Self::Constant(a), Self::Constant(b)) => a == b,
             (Self::Formula(a), Self::Formula(b)) => a.text() == b.text(),
             (Self::Field(a), Self::Field(b)) => Arc::ptr_eq(a, b),
+            (Self::Sum(a), Self::Sum(b)) => a == b,
             _ => false,
         }
     }
 }
 
 impl Coefficient {
+    /// The sum of this and another.
+    pub fn plus(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Constant(a), Self::Constant(b)) => Self::Constant(a + b),
+            (zero, only) | (only, zero) if zero.is_zero() => only.clone(),
+            (Self::Constant(_), _) => other.plus(self),
+            _ => Self::Sum(Arc::new([self.clone(), other.clone()])),
+        }
+    }
+
+    /// The coefficients that it is the sum of, none of which is a sum.
+    pub fn terms(&self) -> Vec<&Self> {
+        if let Self::Sum(terms) = self { terms.iter().flat_map(Self::terms).collect() } else { vec![self] }
+    }
+
     /// Its value, if that is the same everywhere.
     #[inline]
     pub fn constant(&self) -> Option<f64> {
@@ -88,6 +106,7 @@ impl Coefficient {
             Self::Constant(_) => "a constant",
             Self::Formula(formula) => formula.key(),
             Self::Field(field) => field.key(),
+            Self::Sum(terms) => terms[0].key(),
         }
     }
 
@@ -97,6 +116,7 @@ impl Coefficient {
             Self::Constant(value) => *value,
             Self::Formula(formula) => formula.eval([at.x + frame.origin.x, at.y + frame.origin.y, 0.0]),
             Self::Field(field) => field.limit(at, Point::zeros()),
+            Self::Sum(terms) => terms[0].unchecked(frame, at) + terms[1].unchecked(frame, at),
         }
     }
 
@@ -105,6 +125,9 @@ impl Coefficient {
     pub fn finite(&self, frame: &Frame, at: Point, value: f64) -> Result<f64> {
         if value.is_finite() {
             return Ok(value);
+        }
+        if let Self::Sum(terms) = self {
+            terms.iter().try_for_each(|term| term.value(frame, at).map(drop))?;
         }
         let (key, place) = (self.key(), frame.describe(at));
         let Self::Formula(formula) = self else { refuse!("{key}: it has no value at {place}") };
@@ -125,8 +148,10 @@ impl Coefficient {
         let value = match self {
             Self::Constant(value) => *value,
             Self::Field(field) => field.limit(at, inward),
+            Self::Sum(terms) => terms[0].limit(frame, at, inward)? + terms[1].limit(frame, at, inward)?,
             Self::Formula(_) => {
-                let step = inward.normalize() * (1e-14 * (at + frame.origin).amax().max(frame.size));
+                let step = inward.try_normalize(0.0).unwrap_or_default()
+                    * (1e-14 * (at + frame.origin).amax().max(frame.size));
                 let [on, near, far] = [0.0, 1.0, 1024.0].map(|k| self.unchecked(frame, at + step * k));
                 // A jump is complete after one step, while a power like r^0.05 keeps growing.
                 let jump = if on.is_finite() { (near - on).abs() } else { near.abs().max(1e-6) };
@@ -142,6 +167,25 @@ impl Coefficient {
             Self::Constant(value) => vec![*value; points.len()],
             Self::Formula(_) => (0..points.len()).map(|i| self.unchecked(frame, points.position(i))).collect(),
             Self::Field(field) => field.sample(domain, subcell, points),
+            Self::Sum(terms) => {
+                let [first, second] = terms.each_ref().map(|term| term.sample(frame, domain, subcell, points));
+                first.into_iter().zip(second).map(|(a, b)| a + b).collect()
+            }
         }
+    }
+
+    /// The same at points that may lie on the subcell's sides, where a formula is taken from within.
+    pub fn sample_within(&self, frame: &Frame, domain: &Domain, subcell: usize, points: &Points) -> Vec<f64> {
+        let center = domain.subcells().geometry(subcell).center();
+        let within = |term: &Self, at: Point| term.limit(frame, at, center - at).unwrap_or(f64::NAN);
+        let mut sums = vec![0.0; points.len()];
+        for term in self.terms() {
+            let values = match term {
+                Self::Formula(_) => (0..points.len()).map(|i| within(term, points.position(i))).collect(),
+                _ => term.sample(frame, domain, subcell, points),
+            };
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        }
+        sums
     }
 }

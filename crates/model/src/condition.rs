@@ -15,6 +15,8 @@ pub enum Direction {
     Outward,
     /// Against the outward normal, as a pressure acts.
     Inward,
+    /// Along the boundary, with the body on the left.
+    Tangent,
 }
 
 impl Direction {
@@ -26,6 +28,7 @@ impl Direction {
             Self::Y => Point::y(),
             Self::Outward => normal,
             Self::Inward => -normal,
+            Self::Tangent => Point::new(-normal.y, normal.x),
         }
     }
 
@@ -46,6 +49,18 @@ pub struct Robin {
     pub rest: Coefficient,
 }
 
+/// Why a model has a condition. The entries come first, and are the only ones that are reported.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// The user gave it.
+    #[default]
+    Entry,
+    /// It holds on the axis of a body of revolution.
+    Axis,
+    /// It is the sum of the entries with these indices, where both act: the problem's own, and a case's.
+    Sum([usize; 2]),
+}
+
 /// The data on a part of the boundary, or at a point.
 #[derive(Clone, Debug, Default)]
 pub struct Condition {
@@ -61,6 +76,8 @@ pub struct Condition {
     pub robin: Vec<Robin>,
     /// The length of the lines inside the body that were slit to hold its value, and so have two faces.
     pub slit_length: f64,
+    /// Why the model has it.
+    pub role: Role,
 }
 
 /// A Dirichlet constraint at a point: `direction · u = value`.
@@ -82,6 +99,17 @@ pub struct Natural {
 }
 
 impl Condition {
+    /// This with another's loads and prescribed values added. None if the other prescribes what this leaves free.
+    pub fn plus(&self, other: &Self) -> Option<Self> {
+        let mut sum = self.clone();
+        sum.neumann.extend(other.neumann.iter().cloned());
+        for (direction, more) in &other.dirichlet {
+            let (_, value) = sum.dirichlet.iter_mut().find(|own| own.0 == *direction)?;
+            *value = value.plus(more);
+        }
+        Some(sum)
+    }
+
     /// Whether it prescribes any component.
     #[inline]
     pub fn is_dirichlet(&self) -> bool {

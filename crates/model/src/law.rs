@@ -18,9 +18,11 @@ pub struct Law {
     has_lower_order: bool,
     /// D.
     pub moduli: Moduli,
-    /// σ₀.
+    /// The stress that one degree gives at zero strain.
+    pub thermal_stress: Stress,
+    /// σ₀. It is a load, so it is zero but in the laws that a model gives with its prestress.
     pub initial_stress: Stress,
-    /// dm / (dx dy). None of the methods here includes it.
+    /// dm / (dx dy), with the thickness. None of the methods here includes it.
     pub measure: f64,
     /// The material as a corner's analysis wants it.
     pub medium: Medium,
@@ -40,6 +42,34 @@ impl Law {
     /// The law of a material with these constants, at a point in the user's coordinates.
     pub fn new(form: &dyn Form, constants: &[f64], at: Point) -> Result<Self, Impossible> {
         let moduli = form.moduli(constants)?;
+        Ok(Self::with_moduli(form, at, moduli, -moduli * form.expansion(constants), form.medium(constants)))
+    }
+
+    /// The same material at another point, with unit thickness.
+    pub(crate) fn moved_to(&self, form: &dyn Form, at: Point) -> Self {
+        Self::with_moduli(form, at, self.moduli, self.thermal_stress, self.medium)
+    }
+
+    /// The same for a body of this thickness.
+    pub(crate) fn with_thickness(self, thickness: f64) -> Self {
+        Self { measure: self.measure * thickness, ..self }
+    }
+
+    /// The same integrand with another measure, so that the stresses make up for it.
+    pub fn per_measure(&self, measure: f64) -> Self {
+        let factor = self.measure / measure;
+        Self {
+            principal: self.principal * factor,
+            moduli: self.moduli * factor,
+            thermal_stress: self.thermal_stress * factor,
+            initial_stress: self.initial_stress * factor,
+            measure,
+            medium: self.medium.scaled(factor),
+            ..*self
+        }
+    }
+
+    fn with_moduli(form: &dyn Form, at: Point, moduli: Moduli, thermal_stress: Stress, medium: Medium) -> Self {
         let of_value = |value: Point| form.strain(&State::uniform(value), at);
         let of_gradient = |k: usize| {
             let gradient = unflatten(Vector4::ith(k, 1.0));
@@ -47,16 +77,17 @@ impl Law {
         };
         let by_value = Matrix4x2::from_columns(&[Point::x(), Point::y()].map(of_value));
         let by_gradient = Matrix4::from_columns(&[0, 1, 2, 3].map(of_gradient));
-        Ok(Self {
+        Self {
             by_value,
             by_gradient,
             principal: by_gradient.transpose() * moduli * by_gradient,
             has_lower_order: moduli * by_value != Matrix4x2::zeros(),
             moduli,
-            initial_stress: form.initial_stress(constants),
+            thermal_stress,
+            initial_stress: Stress::zeros(),
             measure: form.measure(at),
-            medium: form.medium(constants),
-        })
+            medium,
+        }
     }
 
     /// Whether the energy depends on the field's value, and not on its gradient alone.
@@ -110,6 +141,15 @@ impl Law {
     #[inline]
     pub fn traction(&self, u: &State, normal: Point) -> Point {
         self.conjugate(&self.response(u).stress).gradient * normal
+    }
+
+    /// Changes a field's derivative along a normal, in the `free` components, so that they have this traction.
+    pub fn impose_traction(&self, u: &mut State, normal: Point, free: Matrix, traction: Point) {
+        let column = |c: usize| self.principal_flux(&(Point::ith(c, 1.0) * normal.transpose())) * normal;
+        let acoustic = Matrix::from_columns(&[column(0), column(1)]);
+        let regular = free * acoustic * free + (Matrix::identity() - free) * acoustic.trace();
+        let change = regular.try_inverse().unwrap_or_default() * free * (traction - self.traction(u, normal));
+        u.gradient += change * normal.transpose();
     }
 
     /// ε(u) · D ε(u).

@@ -1,6 +1,6 @@
 //! A form with its materials, loads and conditions, evaluated at points of a mesh.
 
-use crate::{Coefficient, Condition, Form, Frame, Impossible, Law, Results, Settings};
+use crate::{Coefficient, Condition, Form, Frame, Impossible, Law, Prestress, Results, Role, Settings};
 use nalgebra::{Matrix2x3, Vector3};
 use pufem_curve::{Bend, Curve};
 use pufem_enrich::{Points, State};
@@ -120,8 +120,13 @@ pub struct Model {
     pub frame: Frame,
     /// The source or body force: one coefficient per component, or none.
     pub source: Vec<Coefficient>,
-    /// The conditions. A boundary label beyond them means an insulated or free side.
+    /// The stress at zero strain.
+    pub prestress: Prestress,
+    /// The conditions.
     pub conditions: Vec<Condition>,
+    /// The index of the condition of each boundary label, where several models share a mesh; otherwise it is the label.
+    /// An index beyond the conditions means an insulated or free side.
+    pub by_label: Option<Arc<[u32]>>,
     /// The single points where a condition acts.
     pub points: Vec<PointCondition>,
     /// The cracks.
@@ -136,6 +141,8 @@ pub struct Model {
     pub lines: Vec<Line>,
     /// The exact solution: one formula per component, or none.
     pub exact: Vec<pufem_input::Formula>,
+    /// Where the phase angle of an interface crack is taken, if not at the crack's length.
+    pub reference_length: Option<f64>,
     /// The method, and the accuracy wanted.
     pub settings: Settings,
     /// The vertices where a meshed curve turns, though the real curve does not.
@@ -151,8 +158,12 @@ pub struct Model {
     form: Arc<dyn Form>,
     /// By region. Region 0 may have none.
     materials: Vec<Option<Material>>,
-    /// The law of each region, where it is the same everywhere.
-    uniform_laws: Vec<Option<Law>>,
+    /// By region.
+    thicknesses: Vec<f64>,
+    /// The law at the origin of each region whose material is the same everywhere.
+    homogeneous_laws: Vec<Option<Law>>,
+    /// The form makes the laws depend on the position.
+    is_positional: bool,
     rigid_motions: RigidMotions,
 }
 
@@ -166,15 +177,18 @@ impl Model {
     /// A model with a material for each region, and no loads or conditions yet.
     pub fn new(form: Arc<dyn Form>, materials: Vec<Option<Material>>, frame: Frame, settings: Settings) -> Self {
         let scaled = |motion: State| State { gradient: motion.gradient / frame.size, ..motion };
-        // An impossible material has no uniform law, so it is reported where it is first used.
-        let uniform_law = |material: &Option<Material>| {
+        // An impossible material has no law here, so it is reported where it is first used.
+        let homogeneous_law = |material: &Option<Material>| {
             let constants: Vec<f64> = material.as_ref()?.0.iter().map(Coefficient::constant).collect::<Option<_>>()?;
-            if form.depends_on_position() { None } else { Law::new(&*form, &constants, frame.origin).ok() }
+            Law::new(&*form, &constants, frame.origin).ok()
         };
         Self {
             frame,
             source: Vec::new(),
+            prestress: Prestress::default(),
             conditions: Vec::new(),
+            by_label: None,
+            reference_length: None,
             points: Vec::new(),
             cracks: Vec::new(),
             named_faces: Vec::new(),
@@ -188,7 +202,9 @@ impl Model {
             facet_gap: 0.0,
             breaks: Arc::default(),
             break_vertices: Vec::new(),
-            uniform_laws: materials.iter().map(uniform_law).collect(),
+            thicknesses: vec![1.0; materials.len()],
+            homogeneous_laws: materials.iter().map(homogeneous_law).collect(),
+            is_positional: form.depends_on_position(),
             rigid_motions: RigidMotions(form.rigid_motions().into_iter().map(scaled).collect()),
             materials,
             form,
@@ -197,9 +213,49 @@ impl Model {
 
     /// The same body, loads and conditions under another form.
     pub fn with_form(self, form: Arc<dyn Form>, materials: Vec<Option<Material>>) -> Self {
-        let Self { form, materials, uniform_laws, rigid_motions, .. } =
-            Self::new(form, materials, self.frame, self.settings.clone());
-        Self { form, materials, uniform_laws, rigid_motions, ..self }
+        let Self { form, materials, homogeneous_laws, is_positional, rigid_motions, .. } =
+            Self::new(form, materials, self.frame, self.settings.clone()).with_thicknesses(&self.thicknesses);
+        Self { form, materials, homogeneous_laws, is_positional, rigid_motions, ..self }
+    }
+
+    /// The same with the thickness of each region multiplied by a factor.
+    pub fn with_thicknesses(mut self, factors: &[f64]) -> Self {
+        for ((thickness, law), factor) in self.thicknesses.iter_mut().zip(&mut self.homogeneous_laws).zip(factors) {
+            *thickness *= factor;
+            law.iter_mut().for_each(|law| law.measure *= factor);
+        }
+        self
+    }
+
+    /// dm / (dx dy) at a point of a region: its thickness, or the circumference.
+    #[inline]
+    pub fn measure(&self, region: u32, at: Point) -> f64 {
+        self.form.measure(at + self.frame.origin) * self.thicknesses[region as usize]
+    }
+
+    /// The region whose thickness a condition on a side acts on. On a line inside the body it is the thinner of the two.
+    pub fn bearing_region(&self, mesh: &Mesh, side: Side) -> u32 {
+        let [own, other] = [side, mesh.across(side).unwrap_or(side)].map(|side| mesh.region(side.cell()));
+        if self.thicknesses[other as usize] < self.thicknesses[own as usize] { other } else { own }
+    }
+
+    /// How far a point is from the axis of a body of revolution. It is infinite in a plane one.
+    pub fn distance_to_axis(&self, at: Point) -> f64 {
+        self.form.distance_to_axis(at + self.frame.origin)
+    }
+
+    /// The entries that the condition with this index stands for.
+    pub fn entries_of(&self, index: usize) -> Vec<usize> {
+        match self.conditions[index].role {
+            Role::Entry => vec![index],
+            Role::Axis => Vec::new(),
+            Role::Sum(entries) => entries.into(),
+        }
+    }
+
+    /// The number of conditions that the user gave, which come first.
+    pub fn entry_count(&self) -> usize {
+        self.conditions.partition_point(|condition| condition.role == Role::Entry)
     }
 
     /// The physics.
@@ -241,27 +297,33 @@ impl Model {
         self.materials[region as usize].as_ref().map_or(&[], |material| &material.0)
     }
 
-    /// A region's law, if it is the same everywhere.
+    /// A region's law without the prestress, if it is the same everywhere.
     #[inline]
     pub fn uniform_law(&self, region: u32) -> Option<&Law> {
-        self.uniform_laws[region as usize].as_ref()
+        if self.is_positional { None } else { self.homogeneous_laws[region as usize].as_ref() }
     }
 
-    /// Whether any law changes within its region.
+    /// Whether any law changes within its region, by its material, its form or its prestress.
     pub fn is_graded(&self) -> bool {
-        self.materials.iter().zip(&self.uniform_laws).any(|(material, law)| material.is_some() && law.is_none())
+        let varies = |region: usize| self.materials[region].is_some() && self.uniform_law(region as u32).is_none();
+        (0..self.region_count()).any(varies) || self.prestress.varies()
     }
 
     fn law_of(&self, region: u32, constants: &[f64], at: Point) -> Result<Law> {
         if constants.is_empty() {
             return Err(crate::wording::no_material(&self.frame, at));
         }
-        Law::new(self.form(), constants, at + self.frame.origin).map_err(|Impossible { constant, why }| {
+        let (form, place) = (self.form(), at + self.frame.origin);
+        let law = match &self.homogeneous_laws[region as usize] {
+            Some(law) => Ok(law.moved_to(form, place)),
+            None => Law::new(form, constants, place),
+        };
+        law.map(|law| law.with_thickness(self.thicknesses[region as usize])).map_err(|Impossible { constant, why }| {
             Error::Input(format!("{}: at {}, {why}", self.material(region)[constant].key(), self.describe(at)))
         })
     }
 
-    /// A region's law at a point.
+    /// A region's law at a point, without the prestress.
     #[inline]
     pub fn law(&self, region: u32, at: Point) -> Result<Cow<'_, Law>> {
         if let Some(law) = self.uniform_law(region) {
@@ -280,8 +342,18 @@ impl Model {
         })
     }
 
+    /// The same with the material that is a small `step` further in.
+    pub(crate) fn law_beside(&self, region: u32, at: Point, step: Point) -> Result<Cow<'_, Law>> {
+        let law = self.law_near(region, at + step, step)?;
+        if !self.is_positional {
+            return Ok(law);
+        }
+        let law = law.moved_to(self.form(), at + self.frame.origin);
+        Ok(Cow::Owned(law.with_thickness(self.thicknesses[region as usize])))
+    }
+
     /// The laws at points of a subcell: a single one if the material is uniform, and else one for each point.
-    pub fn laws(&self, domain: &Domain, subcell: usize, points: &Points) -> Result<Cow<'_, [Law]>> {
+    pub(crate) fn material_laws(&self, domain: &Domain, subcell: usize, points: &Points) -> Result<Cow<'_, [Law]>> {
         let region = domain.subcells().region(subcell);
         if let Some(law) = self.uniform_law(region) {
             return Ok(Cow::Borrowed(std::slice::from_ref(law)));
@@ -367,7 +439,10 @@ impl Model {
     /// The index of the condition that acts on a side with no neighbour.
     pub fn condition_index(&self, mesh: &Mesh, side: Side) -> Option<usize> {
         match mesh.mark(side)? {
-            Mark::Boundary(label) => Some(label as usize).filter(|&index| index < self.conditions.len()),
+            Mark::Boundary(label) => {
+                let index = self.by_label.as_ref().map_or(Some(&label), |indices| indices.get(label as usize))?;
+                ((*index as usize) < self.conditions.len()).then_some(*index as usize)
+            }
             Mark::Crack { crack, segment } => {
                 // The whole of the crack's segment decides, for a subcell's side may be too short to have a direction.
                 let [from, to] = self.crack_segment(crack, segment);

@@ -18,7 +18,8 @@ impl<'a> Piecewise<'a> {
             Coefficient::Formula(formula) if formula.is_piecewise() => Some(formula),
             _ => None,
         };
-        let formulas: Vec<_> = coefficients.into_iter().filter_map(with_branches).collect();
+        let formulas: Vec<_> =
+            coefficients.into_iter().flat_map(Coefficient::terms).filter_map(with_branches).collect();
         (!formulas.is_empty()).then_some(Self { formulas, origin: frame.origin })
     }
 

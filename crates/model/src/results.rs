@@ -27,7 +27,7 @@ pub struct Results {
     pub picture: Picture,
     /// The square of an intensity per unit of energy, in a body of unit size and this stiffness.
     pub intensity_squared_per_energy: fn(f64) -> f64,
-    /// G from K1 and K2. Without it, the end of a slit is a corner like any other.
+    /// G from K1 and K2 in an isotropic solid. Without it, the end of a slit is a corner like any other.
     pub energy_release_rate: Option<fn(&Law, [f64; 2]) -> f64>,
     /// The words of summaries and messages.
     pub words: Words,
@@ -50,6 +50,8 @@ pub struct Derived {
     pub gradient: Option<[f64; 2]>,
     /// The stresses xx, yy and xy.
     pub stress: Option<[f64; 3]>,
+    /// The stress around the axis of a body of revolution.
+    pub hoop_stress: Option<f64>,
     /// The von Mises stress.
     pub von_mises: Option<f64>,
     /// The principal stresses in the plane, the greater first.
@@ -62,7 +64,8 @@ impl Derived {
         let numbers = |own: &Self| {
             let ([a, b], [c, d, e]) = (own.gradient.unwrap_or_default(), own.stress.unwrap_or_default());
             let [f, g] = own.principal.unwrap_or_default();
-            nalgebra::SVector::from([a, b, c, d, e, f, g, own.von_mises.unwrap_or_default()])
+            let [h, i] = [own.von_mises, own.hoop_stress].map(Option::unwrap_or_default);
+            nalgebra::SVector::from([a, b, c, d, e, f, g, h, i])
         };
         let difference = numbers(self) - numbers(other);
         if difference.sum().is_nan() { f64::NAN } else { difference.amax() }
@@ -70,6 +73,7 @@ impl Derived {
 }
 
 /// A quantity whose local maxima, or minima, are reported.
+#[derive(Clone, Copy)]
 pub struct PeakKind {
     /// Its key.
     pub name: &'static str,

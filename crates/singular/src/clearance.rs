@@ -42,7 +42,10 @@ impl<'a> Obstacles<'a> {
     /// Those of a mesh with these corners.
     pub fn new(model: &'a Model, mesh: &'a Mesh, detected: &[Detected]) -> Self {
         let corners = || detected.iter().map(|detected| &detected.corner);
-        let apexes = corners().map(|corner| corner.at).chain(model.points.iter().map(|point| point.at));
+        let points = corners().map(|corner| corner.at).chain(model.points.iter().map(|point| point.at));
+        // In a body of revolution the expansion ends at the axis.
+        let on_axis = corners().map(|corner| Point::new(corner.at.x - model.distance_to_axis(corner.at), corner.at.y));
+        let apexes = points.chain(on_axis.filter(|foot| foot.x.is_finite()));
         Self {
             model,
             mesh,

@@ -117,6 +117,10 @@ fn law_at_start<'a>(model: &'a Model, mesh: &Mesh, side: Side) -> Result<Cow<'a,
 /// The corner whose fan starts with `first`, unless everything is smooth there.
 fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Result<Option<Detected>> {
     let (at, closed) = (mesh.segment(first)[0], mesh.across(first).is_some());
+    // On the axis of a body of revolution the body is a cone, and no wedge.
+    if model.distance_to_axis(at) == 0.0 {
+        return Ok(None);
+    }
     let fan: Vec<Side> = mesh.fan(first).collect();
     let last = mesh.previous(fan[fan.len() - 1]);
     let start = tangent(model, mesh, first, 0.0);
@@ -171,6 +175,7 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Result<Option<Detected>
             is_straight(whole)
                 && model.condition_index(mesh, first) == model.condition_index(mesh, last)
                 && pressure(first) == pressure(last)
+                && (mesh.region(first.cell()) == mesh.region(last.cell()) || !model.prestress.acts())
                 && model.break_vertices.iter().all(|vertex| (vertex - at).norm() > SNAP * model.frame.size)
         }
         _ => false,
@@ -186,10 +191,12 @@ fn corner_at(model: &Model, mesh: &Mesh, first: Side) -> Result<Option<Detected>
     {
         return Ok(None);
     }
+    // A thicker sector is a stiffer one.
+    let thinnest = laws.iter().map(|law| law.measure).fold(f64::INFINITY, f64::min);
+    let laws: Vec<Law> = laws.iter().map(|law| law.per_measure(thinnest)).collect();
     let sectors = ends.into_iter().zip(&laws).map(|(end, law)| Sector { end, medium: law.medium }).collect();
     let curvatures = rays.iter().enumerate().map(|(k, &side)| curvature_to_follow(model, mesh, side, k > 0)).collect();
     let wedge = Wedge { start: start.y.atan2(start.x), sectors, faces };
-    let laws = laws.into_iter().map(Cow::into_owned).collect();
     Ok(Some(Detected { corner: Corner { at, fan, wedge, regions, curvatures }, laws }))
 }
 

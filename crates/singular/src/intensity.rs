@@ -11,15 +11,20 @@
 //! whatever q is. Here e and s are the form's strain and stress, and m is its measure over that at the apex. At the
 //! apex the terms of the data diverge, and are Hadamard finite parts along the rays. Those of the field converge once u
 //! is measured from its value there, which has no intensity; the stress of that value counts among the data.
+//!
+//! At a tip, u is measured from the uniform strain that meets the data there, and that strain's stress is taken off all
+//! the data. Otherwise they would diverge like a logarithm for T. A solved temperature has fractional powers, so only its
+//! value at the apex counts among the data, and the rest among the terms of the field.
 
 use crate::SingularPoint;
 use crate::duals::{Duals, Terms};
 use crate::ray::Ray;
+use crate::tip::Level;
 use pufem_assembly::{Field, Quadrature, Sampler};
-use pufem_enrich::{CutOff, Space, State};
+use pufem_enrich::{CutOff, Points, Space, State};
 use pufem_error::Result;
 use pufem_mesh::{Matrix, Point, Side};
-use pufem_model::{Condition, Dirichlet, Law, Model, Natural};
+use pufem_model::{Condition, Dirichlet, Law, Model, Natural, Stress};
 use pufem_wedge::{Face, Functions};
 use rayon::prelude::*;
 
@@ -35,6 +40,28 @@ pub fn intensities(
     point: &SingularPoint,
     fields: &[&Field],
     tolerance: f64,
+) -> Result<Option<Vec<Vec<f64>>>> {
+    with_rays(model, space, point, fields, tolerance, RAY_POINTS)
+}
+
+/// The same for a second field that has a model of its own, with the rule that a second field gets.
+pub fn second_intensities(
+    model: &Model,
+    space: &Space,
+    point: &SingularPoint,
+    field: &Field,
+    tolerance: f64,
+) -> Result<Option<Vec<Vec<f64>>>> {
+    with_rays(model, space, point, &[field], tolerance, [RAY_POINTS[1]; 2])
+}
+
+fn with_rays(
+    model: &Model,
+    space: &Space,
+    point: &SingularPoint,
+    fields: &[&Field],
+    tolerance: f64,
+    ray_points: [usize; 2],
 ) -> Result<Option<Vec<Vec<f64>>>> {
     if point.in_band || point.corner.fan.iter().any(|side| !space.layers(side.cell()).is_empty()) {
         return Ok(None);
@@ -54,12 +81,19 @@ pub fn intensities(
         return Ok(None);
     }
     let duals = point.expansion.duals(&point.reported_modes(model));
-    let rays = RAY_POINTS.map(|n| Ray::finite_part(&duals, n));
+    let rays = ray_points.map(|n| Ray::finite_part(&duals, n));
     let graded = point.has_curvature_terms(model, space.domain().subcells()).then(|| Ray::graded(tolerance));
     let (first, mut sampler) = (point.corner.fan[0], Sampler::default());
     sampler.at(space, first.cell(), &[space.domain().subcells().cells()[first.cell()].shape().corner(first.index())]);
-    let level = |field: &Field| field.states(space, &sampler)[0].value;
-    let fields: Vec<(&Field, Point)> = fields.iter().map(|&field| (field, level(field))).collect();
+    let level = |field: &Field| {
+        let value = field.states(space, &sampler)[0].value;
+        if !point.is_tip(model) {
+            return Ok(Level { state: State::uniform(value), ..Level::default() });
+        }
+        let law = &model.laws_within(space.domain(), first.cell(), &sampler.points)?[0];
+        point.level(model, space.domain().subcells(), law, value)
+    };
+    let fields = fields.iter().map(|&field| Ok((field, level(field)?))).collect::<Result<Vec<(&Field, Level)>>>()?;
     let work = Work { model, space, cut_off, laws: &point.laws, duals, rays, graded, tolerance };
     let terms = cut_off
         .subcells()
@@ -72,8 +106,7 @@ pub fn intensities(
     }
     if point.is_tip(model) {
         for (intensities, (_, level)) in sums.iter_mut().zip(&fields) {
-            intensities[point.t_mode()] +=
-                point.pressure_on_t_mode(model, space.domain().subcells(), &work.duals, *level)?;
+            intensities[point.t_mode()] += point.share_of_t_mode(level);
         }
     }
     Ok(Some(sums))
@@ -107,7 +140,7 @@ struct Pass<'a> {
 
 impl Work<'_> {
     /// A subcell's terms, by field and by mode. Each field comes with the level from which it is measured.
-    fn subcell(&self, subcell: usize, fields: &[(&Field, Point)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
+    fn subcell(&self, subcell: usize, fields: &[(&Field, Level)], sampler: &mut Sampler) -> Result<Vec<Vec<f64>>> {
         let (mesh, apex) = (self.space.domain().subcells(), self.cut_off.corner().at);
         let mut sums = vec![vec![0.0; self.duals.len()]; fields.len()];
         let own_law = &self.laws[self.cut_off.sector(subcell)];
@@ -115,9 +148,11 @@ impl Work<'_> {
         // Where q is 1 and the law is the duals' own, the field's terms cancel.
         let field = !self.cut_off.is_full(subcell)
             || !law.is_some_and(|law| law.is_like(own_law))
-            || !self.space.layers(subcell).is_empty();
-        let is_stressed_at_rest =
-            law.map_or(own_law.has_lower_order() || own_law.has_initial_stress(), Law::has_initial_stress);
+            || !self.space.layers(subcell).is_empty()
+            || self.model.prestress.is_rough();
+        let is_stressed_at_rest = own_law.has_lower_order()
+            || self.model.prestress.acts_in(mesh.region(subcell))
+            || (!law.is_some_and(|law| law.is_like(own_law)) && fields.iter().any(|(_, level)| !level.is_plain()));
         let area = Pass {
             subcell,
             side: None,
@@ -152,7 +187,7 @@ impl Work<'_> {
     fn sweep(
         &self,
         pass: Pass,
-        fields: &[(&Field, Point)],
+        fields: &[(&Field, Level)],
         sampler: &mut Sampler,
         sums: &mut [Vec<f64>],
     ) -> Result<()> {
@@ -167,7 +202,9 @@ impl Work<'_> {
                 sampler.sample(self.space, pass.subcell);
                 for (states, (field, level)) in states.iter_mut().zip(fields) {
                     *states = field.states(self.space, sampler);
-                    states.iter_mut().for_each(|state| state.value -= level);
+                    for (i, state) in states.iter_mut().enumerate() {
+                        *state = *state - self.level_at(level, &sampler.points, i);
+                    }
                 }
             }
             let mut terms = Terms::new(&sampler.points, fields.len(), self.space.components());
@@ -193,9 +230,25 @@ impl Work<'_> {
         })
     }
 
+    fn level_at(&self, level: &Level, points: &Points, i: usize) -> State {
+        level.state.continued_to(points.seen_from(self.cut_off.corner().at, i))
+    }
+
+    /// The initial stress at the apex, if a pass must tell it from the rest of a rough one.
+    fn stress_at_apex(&self, pass: Pass) -> Result<Option<Stress>> {
+        if pass.ray.is_none() || !self.model.prestress.is_rough() {
+            return Ok(None);
+        }
+        let (domain, mut points) = (self.space.domain(), Points::default());
+        let geometry = domain.subcells().geometry(pass.subcell);
+        let corner = geometry.corners().iter().position(|at| *at == self.cut_off.corner().at);
+        points.set(domain, pass.subcell, &[geometry.shape.corner(corner.unwrap_or(0))]);
+        Ok(Some(self.model.laws_within(domain, pass.subcell, &points)?[0].initial_stress))
+    }
+
     /// On the boundary a side has terms, unless it is on a face that is free or is held at the fields' level. Inside it
     /// has them where the duals jump because an interface leaves their ray, and counts once, from its lower subcell.
-    fn has_terms(&self, side: Side, fields: &[(&Field, Point)]) -> bool {
+    fn has_terms(&self, side: Side, fields: &[(&Field, Level)]) -> bool {
         let (mesh, cut_off) = (self.space.domain().subcells(), self.cut_off);
         match mesh.across(side).map(Side::cell) {
             Some(next) => {
@@ -206,12 +259,14 @@ impl Work<'_> {
             }
             None => {
                 let is_level = |Dirichlet { direction, value }: Dirichlet| {
-                    fields.iter().all(|(_, level)| value.constant() == Some(direction.dot(level)))
+                    fields.iter().all(|(_, level)| value.constant() == Some(direction.dot(&level.state.value)))
                 };
                 let has_data = |condition: &Condition| {
                     condition.is_natural() || condition.is_roller() || !condition.constraints(Point::x()).all(is_level)
                 };
-                !self.is_own_face(side) || self.model.condition(mesh, side).is_some_and(has_data)
+                !self.is_own_face(side)
+                    || fields.iter().any(|(_, level)| !level.is_plain())
+                    || self.model.condition(mesh, side).is_some_and(has_data)
             }
         }
     }
@@ -226,7 +281,7 @@ impl Work<'_> {
     fn place_points(&self, Pass { subcell, side, ray, .. }: Pass, sampler: &mut Sampler) {
         let mut requirements = self.space.requirements(subcell);
         requirements.singular.retain(|other| ray.is_none() && other.at != self.cut_off.corner().at);
-        requirements.singular.push(self.cut_off.singularity(subcell, 1.0));
+        requirements.singular.extend(self.cut_off.singularities(subcell, 1.0));
         let quadrature =
             Quadrature { radial: ray.map(|ray| ray.rule.clone()), ..Quadrature::for_model(self.model, self.tolerance) };
         match side {
@@ -236,7 +291,7 @@ impl Work<'_> {
     }
 
     /// The term q s0(v) : grad(u) for the part of the gradient that lies in layers, and makes no stress in the bulk.
-    fn layer_terms(&self, subcell: usize, sampler: &Sampler, fields: &[(&Field, Point)], terms: &mut Terms) {
+    fn layer_terms(&self, subcell: usize, sampler: &Sampler, fields: &[(&Field, Level)], terms: &mut Terms) {
         let law = &self.laws[self.cut_off.sector(subcell)];
         for layer in self.space.layers(subcell) {
             let weights = self.cut_off.weight(subcell).each(&sampler.points);
@@ -252,20 +307,26 @@ impl Work<'_> {
         &self,
         pass: Pass,
         sampler: &Sampler,
-        fields: &[(&Field, Point)],
+        fields: &[(&Field, Level)],
         states: &[Vec<State>],
         terms: &mut Terms,
     ) -> Result<()> {
         let (domain, subcell, points) = (self.space.domain(), pass.subcell, &sampler.points);
         let own_law = &self.laws[self.cut_off.sector(subcell)];
         let laws = self.model.laws(domain, subcell, points)?;
-        let is_own = matches!(&*laws, [law] if law.is_like(own_law) && !law.has_lower_order());
+        let uniform = self.model.uniform_law(domain.subcells().region(subcell));
+        let is_own = uniform.is_some_and(|law| law.is_like(own_law) && !law.has_lower_order());
+        let at_apex = self.stress_at_apex(pass)?;
         let sources = if pass.data { self.model.sources(domain, subcell, points)? } else { Vec::new() };
         for (i, (q, slope)) in self.cut_off.weight(subcell).each(points).into_iter().enumerate() {
             let law = &laws[i.min(laws.len() - 1)];
             let measure = law.measure / own_law.measure;
             let source = sources.get(i).map_or(Point::zeros(), |source| source * (measure * q));
-            let is_stressed_at_rest = pass.data && (law.has_lower_order() || law.has_initial_stress());
+            let initial_stress = match at_apex {
+                Some(at_apex) if pass.data => at_apex,
+                Some(at_apex) => law.initial_stress - at_apex,
+                None => law.initial_stress * f64::from(pass.data),
+            };
             for (k, (states, (_, level))) in states.iter().zip(fields).enumerate() {
                 let u = &states[i];
                 let mut by_gradient = own_law.principal_flux(&(u.value * slope.transpose()));
@@ -273,8 +334,13 @@ impl Work<'_> {
                 if !is_own {
                     by_gradient += (own_law.principal_flux(&u.gradient) - stress.gradient) * q;
                 }
-                if is_stressed_at_rest {
-                    let at_rest = law.conjugate(&law.response(&State::uniform(*level)).stress) * measure;
+                let is_level_stressed = pass.data && (law.has_lower_order() || !level.is_plain());
+                if is_level_stressed || initial_stress != Stress::zeros() {
+                    let mut at_rest = law.conjugate(&initial_stress) * measure;
+                    if is_level_stressed {
+                        at_rest = at_rest + law.apply(&self.level_at(level, points, i)) * measure;
+                        at_rest.gradient -= level.stress;
+                    }
                     by_gradient -= at_rest.gradient * q;
                     stress = stress + at_rest;
                 }
@@ -290,7 +356,7 @@ impl Work<'_> {
         pass: Pass,
         side: Side,
         sampler: &Sampler,
-        fields: &[(&Field, Point)],
+        fields: &[(&Field, Level)],
         states: &[Vec<State>],
     ) -> Result<Vec<Vec<[Point; 2]>>> {
         let (domain, frame, subcell) = (self.space.domain(), &self.model.frame, side.cell());
@@ -313,16 +379,17 @@ impl Work<'_> {
             let law = &laws[i.min(laws.len() - 1)];
             let measure = law.measure / self.laws[self.cut_off.sector(subcell)].measure;
             for (((_, level), states), forces) in fields.iter().zip(states).zip(&mut forces) {
-                let u = states[i];
-                let mut traction = (load - stiffness * level) * data - stiffness * u.value;
-                let mut value = (prescribed - constrained * level) * data;
+                let (u, base) = (states[i], self.level_at(level, &sampler.points, i));
+                let mut traction = (load - stiffness * base.value) * data - stiffness * u.value;
+                let mut value = (prescribed - constrained * base.value) * data;
                 if !is_own_face {
-                    let computed =
-                        law.apply(&u).gradient * normal + law.traction(&State::uniform(*level), normal) * data;
+                    let computed = law.apply(&u).gradient * normal + law.traction(&base, normal) * data;
                     traction += if is_interface { computed } else { constrained * computed };
                     value += u.value - constrained * u.value;
                 }
-                forces.push([traction * (q * measure), value * q]);
+                // Across a line the level's stress cancels.
+                let of_level = if pass.is_line { Point::zeros() } else { level.stress * normal * data };
+                forces.push([(traction * measure - of_level) * q, value * q]);
             }
         }
         Ok(forces)

@@ -39,7 +39,9 @@ fn is_mirrored(model: &Model, mesh: &Mesh, ray: &Corner) -> bool {
 /// For each such vertex, the lines that leave it. Each is a closed corner of one sector that starts on its line.
 pub fn line_ends(model: &Model, mesh: &Mesh) -> Result<Vec<Vec<Corner>>> {
     let mut leaving: BTreeMap<u32, Vec<Side>> = BTreeMap::new();
-    for side in mesh.lines().iter().flat_map(|&side| [Some(side), mesh.across(side)]).flatten() {
+    // A line may be that of another model on the same mesh.
+    let own = mesh.lines().iter().filter(|&&side| model.condition_index(mesh, side).is_some());
+    for side in own.flat_map(|&side| [Some(side), mesh.across(side)]).flatten() {
         leaving.entry(mesh.ends(side)[0]).or_default().push(side);
     }
     let heading = |side: Side| mesh.geometry(side.cell()).on_side(side.index(), 0.0).1;
@@ -51,8 +53,13 @@ pub fn line_ends(model: &Model, mesh: &Mesh) -> Result<Vec<Vec<Corner>>> {
         let wedge = Wedge { start: along.y.atan2(along.x), sectors: vec![Sector { end: TAU, medium }], faces: None };
         Ok(Corner { at, fan: whole_fan(mesh, side), wedge, regions: vec![region], curvatures: None })
     };
-    let goes_on = |sides: &[Side]| matches!(*sides, [a, b] if mesh.mark(a) == mesh.mark(b) && heading(a).angle(&-heading(b)) < FACET);
-    let ends = leaving.values().filter(|sides| !goes_on(sides)).map(|sides| sides.iter().map(corner).collect());
+    let goes_on = |sides: &[Side]| matches!(*sides, [a, b] if model.condition_index(mesh, a) == model.condition_index(mesh, b) && heading(a).angle(&-heading(b)) < FACET);
+    // A line that ends on an axis is a disc, which has no end there.
+    let is_on_axis = |sides: &[Side]| model.distance_to_axis(mesh.segment(sides[0])[0]) == 0.0;
+    let ends = leaving
+        .values()
+        .filter(|sides| !goes_on(sides) && !is_on_axis(sides))
+        .map(|sides| sides.iter().map(corner).collect());
     let mut ends: Vec<Vec<Corner>> = ends.collect::<Result<_>>()?;
     ends.retain(|rays| !matches!(&rays[..], [ray] if is_mirrored(model, mesh, ray)));
     Ok(ends)

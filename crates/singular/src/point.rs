@@ -1,5 +1,6 @@
 //! A singular point: what it is like, and which of its modes matter.
 
+use crate::tip::direction;
 use pufem_enrich::{Corner, CutOff};
 use pufem_error::Result;
 use pufem_mesh::{Domain, Mesh, Point, Side};
@@ -94,24 +95,45 @@ impl SingularPoint {
         let has_data = |condition: &Condition| {
             condition.values().any(Coefficient::varies) || condition.has_load() || !condition.robin.is_empty()
         };
-        let is_prestressed = self.laws.iter().any(Law::has_initial_stress);
-        if is_prestressed || self.face_conditions(model, mesh).any(has_data) {
+        let is_stressed_at_rest = self.is_stressed_at_rest(model, mesh);
+        if (is_stressed_at_rest && !self.can_relax(mesh)) || self.face_conditions(model, mesh).any(has_data) {
             return Some(1);
         }
-        (model.has_source() || self.laws.iter().any(Law::has_lower_order)).then_some(2)
+        (model.has_source() || is_stressed_at_rest).then_some(2)
+    }
+
+    /// Whether there may be a stress at the apex without a gradient: a prestress, or that of a hoop strain.
+    pub fn is_stressed_at_rest(&self, model: &Model, mesh: &Mesh) -> bool {
+        self.laws.iter().any(Law::has_lower_order)
+            || self.corner.fan.iter().any(|side| model.prestress.acts_in(mesh.region(side.cell())))
+    }
+
+    /// Whether the corner can take any uniform strain: it is of one region, and free but for at most one roller.
+    fn can_relax(&self, mesh: &Mesh) -> bool {
+        let corner = &self.corner;
+        let rolls =
+            |held: [f64; 2], angle: f64| direction(corner, angle).dot(&Point::from(held)).abs() < Model::TYPED_ANGLE;
+        let is_loose = match corner.wedge.faces {
+            Some([Face::Free, Face::Free]) => true,
+            Some([Face::Held(held), Face::Free]) => rolls(held, 0.0),
+            Some([Face::Free, Face::Held(held)]) => rolls(held, corner.opening()),
+            _ => false,
+        };
+        is_loose && corner.fan.iter().all(|side| mesh.region(side.cell()) == corner.regions[0])
     }
 
     fn face_conditions<'a>(&self, model: &'a Model, mesh: &'a Mesh) -> impl Iterator<Item = &'a Condition> {
         faces(&self.corner, mesh).into_iter().filter_map(|side| model.condition(mesh, side))
     }
 
-    /// Whether each mode is followed by terms of higher powers, as a curved face, Robin data, a varying material or a
-    /// form's terms of lower order make it.
+    /// Whether each mode is followed by terms of higher powers, as a curved face, Robin data, a varying material, a
+    /// solved temperature or a form's terms of lower order make it.
     pub fn has_curvature_terms(&self, model: &Model, mesh: &Mesh) -> bool {
         let fan = || self.corner.fan.iter().copied();
         let mut rays = fan().filter(|&side| mesh.is_interface(side)).chain(faces(&self.corner, mesh));
         rays.any(|side| !mesh.geometry(side.cell()).is_straight(side.index()))
             || self.face_conditions(model, mesh).any(|condition| !condition.robin.is_empty())
+            || model.prestress.is_rough()
             || fan().any(|side| model.uniform_law(mesh.region(side.cell())).is_none_or(Law::has_lower_order))
     }
 

@@ -2,18 +2,17 @@
 
 use crate::SingularPoint;
 use crate::point::faces;
-use pufem_enrich::Corner;
+use pufem_enrich::{Corner, State};
 use pufem_error::Result;
 use pufem_mesh::{Matrix, Mesh, Point, SNAP};
-use pufem_model::{Condition, Model};
-use pufem_quad::gauss_legendre;
-use pufem_wedge::{Face, Functions};
+use pufem_model::{Condition, Law, Model};
+use pufem_wedge::{Face, Medium};
 use std::f64::consts::{PI, TAU};
 
 /// How many radians rounded coordinates may bend a line of symmetry.
 const ROUNDED_BEND: f64 = 1e-3;
 
-fn direction(corner: &Corner, angle: f64) -> Point {
+pub(crate) fn direction(corner: &Corner, angle: f64) -> Point {
     let (sin, cos) = (corner.wedge.start + angle).sin_cos();
     Point::new(cos, sin)
 }
@@ -29,7 +28,27 @@ pub fn ligament(corner: &Corner, mesh: &Mesh) -> Option<f64> {
     let slides = direction(corner, angle).dot(&Point::from(held)).abs() < Model::TYPED_ANGLE;
     let is_straight = (corner.opening() - PI).abs() < ROUNDED_BEND
         && faces(corner, mesh).iter().all(|side| mesh.geometry(side.cell()).is_straight(side.index()));
-    (slides && is_straight).then_some(angle)
+    let is_mirrored = match corner.wedge.sectors[0].medium {
+        Medium::Orthotropic(solid) => (2.0 * (solid.angle - corner.wedge.start)).sin().abs() < Model::TYPED_ANGLE,
+        _ => true,
+    };
+    (slides && is_straight && is_mirrored).then_some(angle)
+}
+
+/// An affine field from which a field is measured near an apex, so that what is left has no data there.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Level {
+    /// Its value at the apex, and its gradient.
+    pub state: State,
+    /// Its stress at the apex, with the prestress, as the factor of a normal in a traction.
+    pub stress: Matrix,
+}
+
+impl Level {
+    /// Whether it is a translation that leaves the data as they are.
+    pub fn is_plain(&self) -> bool {
+        self.state.gradient == Matrix::zeros() && self.stress == Matrix::zeros()
+    }
 }
 
 impl SingularPoint {
@@ -61,11 +80,16 @@ impl SingularPoint {
         factors
     }
 
-    /// The mean pressure on a tip's free faces, where its displacement is `level`.
-    fn face_pressure(&self, model: &Model, mesh: &Mesh, level: Point) -> Result<f64> {
+    /// The unit vector along which a tip would advance.
+    pub(crate) fn ahead(&self) -> Point {
+        direction(&self.corner, self.ligament.unwrap_or(PI))
+    }
+
+    /// The mean normal and shear traction on a tip's free faces, at this displacement.
+    fn face_traction(&self, model: &Model, mesh: &Mesh, value: Point) -> Result<Point> {
         let corner = &self.corner;
         let normals = [-PI / 2.0, corner.opening() + PI / 2.0].map(|angle| direction(corner, angle));
-        let mut pressures = Vec::new();
+        let mut tractions = Vec::new();
         for ((side, normal), angle) in faces(corner, mesh).into_iter().zip(normals).zip([0.0, corner.opening()]) {
             if self.ligament != Some(angle) {
                 // Data that have no value at the tip count by their limit along the face.
@@ -75,39 +99,30 @@ impl SingularPoint {
                     natural(corner.at).or_else(|_| natural(beside))
                 };
                 let natural = model.condition(mesh, side).map(at_tip).transpose()?.unwrap_or_default();
-                pressures.push((natural.stiffness * level - natural.load).dot(&normal));
+                let traction = natural.load - natural.stiffness * value;
+                tractions.push(Point::new(normal.dot(&traction), normal.perp(&traction)));
             }
         }
-        Ok(pressures.iter().sum::<f64>() / pressures.len() as f64)
+        Ok(tractions.iter().sum::<Point>() / tractions.len() as f64)
     }
 
-    /// A pressure p on the faces adds the stress -p I. This is its share of the intensity of T's mode, less what the
-    /// reciprocal-work integral with these duals makes of it.
-    pub(crate) fn pressure_on_t_mode(
-        &self,
-        model: &Model,
-        mesh: &Mesh,
-        duals: &Functions,
-        level: Point,
-    ) -> Result<f64> {
-        let (corner, law, mode) = (&self.corner, &self.laws[0], self.t_mode());
-        let pressure = self.face_pressure(model, mesh, level)?;
-        if pressure == 0.0 {
-            return Ok(0.0);
-        }
-        let share = -pressure / self.factors_of_mode(mode)[2];
-        // Off the exponent 1, as on a slightly bent line, the finite part along the face has removed that work.
-        if self.expansion.modes()[mode].exponent.re != 1.0 {
-            return Ok(share);
-        }
-        let strain = -pressure / law.principal_flux(&Matrix::identity()).m11;
-        let on_circle = |([t], weight): ([f64; 1], f64)| {
-            let normal = direction(corner, t * corner.opening());
-            let dual = duals.at(0, normal.into(), t * corner.opening())[mode];
-            let (value, gradient) = (Point::from(dual.value), Matrix::from(dual.gradient).transpose());
-            let work = (-pressure * value - law.principal_flux(&gradient) * normal * strain).dot(&normal);
-            weight * corner.opening() * work
-        };
-        Ok(share - gauss_legendre(32).iter().map(on_circle).sum::<f64>())
+    /// The uniform strain that meets the loads on a tip's faces and does not turn the line ahead. Its normal stress is
+    /// the same in all directions, so that it also fits a half model that rounding has bent. `law` has the prestress at
+    /// the tip, and `value` is the displacement there.
+    pub(crate) fn level(&self, model: &Model, mesh: &Mesh, law: &Law, value: Point) -> Result<Level> {
+        let (ahead, on_faces) = (self.ahead(), self.face_traction(model, mesh, value)?);
+        let (across, all) = (Point::new(-ahead.y, ahead.x), Matrix::identity());
+        let mut state = State::uniform(value);
+        law.impose_traction(&mut state, across, all, across * on_faces.x - ahead * on_faces.y);
+        let mut stretch = State { value: Point::zeros(), gradient: ahead * ahead.transpose() };
+        law.impose_traction(&mut stretch, across, all, law.traction(&State::default(), across));
+        let lacking = on_faces.x - ahead.dot(&law.traction(&state, ahead));
+        state = state + stretch * (lacking / ahead.dot(&(law.principal_flux(&stretch.gradient) * ahead)));
+        Ok(Level { state, stress: law.conjugate(&law.response(&state).stress).gradient })
+    }
+
+    /// A level's stress along the crack, as an intensity of T's mode.
+    pub(crate) fn share_of_t_mode(&self, level: &Level) -> f64 {
+        self.ahead().dot(&(level.stress * self.ahead())) / self.factors_of_mode(self.t_mode())[2]
     }
 }

@@ -8,8 +8,8 @@ use std::path::Path;
 
 /// A probe's numbers after its value, in the order of the form's columns.
 pub(crate) fn derived(probe: &Probe) -> impl Iterator<Item = f64> {
-    let stresses =
-        probe.stress.into_iter().flatten().chain(probe.von_mises).chain(probe.principal.into_iter().flatten());
+    let components = probe.stress.into_iter().flatten().chain(probe.hoop_stress);
+    let stresses = components.chain(probe.von_mises).chain(probe.principal.into_iter().flatten());
     probe.gradient.into_iter().flatten().chain(stresses)
 }
 

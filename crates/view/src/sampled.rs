@@ -145,7 +145,7 @@ impl View<'_> {
     /// The strain and the stress at a sample, by the law just inside its subcell.
     pub(super) fn response(&self, sample: &Sample) -> Result<Response> {
         let region = self.discretization.space.domain().subcells().region(sample.subcell as usize);
-        let law = self.model.law(region, sample.at + sample.inward * 1e-6)?;
+        let law = self.model.stressed_law(region, sample.at, sample.inward * 1e-6)?;
         Ok(law.response(&sample.state))
     }
 }

@@ -5,6 +5,7 @@ use crate::figures::{coordinates, error, figure, largest};
 use pufem_goals::{Corner, Report, Seconds};
 use pufem_model::{Model, Words};
 use pufem_output::{Entry, Table, number};
+use pufem_run::Solution;
 
 /// The table of singular points stops after this many, the most severe.
 const MAX_SINGULAR: usize = 20;
@@ -66,10 +67,32 @@ fn tips(report: &Report, size: f64) -> Option<Table> {
     (!report.tips.is_empty()).then_some(table)
 }
 
+fn interface_tips(report: &Report) -> Option<Table> {
+    let mut table = Table::new("Tips of interface cracks", ["x", "y", "G", "epsilon", "phase angle", "at length"]);
+    let scale = largest(report.interface_tips.iter().map(|tip| tip.g));
+    for tip in &report.interface_tips {
+        // The estimate is relative to the largest intensity, which goes as the root of G.
+        let relative = report.error_estimate.map(|error| error * (scale / tip.g.max(f64::MIN_POSITIVE)).sqrt());
+        let values = [
+            figure(tip.g, relative.map(|relative| 2.0 * relative * tip.g), scale),
+            Entry::Number(tip.epsilon, 6),
+            figure(tip.phase_angle, Some(relative.map_or(0.0, f64::to_degrees).max(1e-3)), 0.0),
+            Entry::Number(tip.reference_length, 6),
+        ];
+        table.push(coordinates(tip.at).into_iter().chain(values));
+    }
+    (!report.interface_tips.is_empty()).then_some(table)
+}
+
 fn resultants(model: &Model, report: &Report) -> Option<Table> {
     let (words, all) = (&model.results().words, &report.resultants);
     let has_moment = all.first()?.moment.is_some();
-    let more: &[&str] = if has_moment { &["error", "moment"] } else { &["error", "mean", "lowest", "highest"] };
+    let is_scalar = words.resultant_columns.len() == 1;
+    let more: &[&str] = match (has_moment, is_scalar) {
+        (true, _) => &["error", "moment"],
+        (false, true) => &["error", "mean", "lowest", "highest"],
+        (false, false) => &["error"],
+    };
     let columns = ["boundary", "on"].iter().chain(words.resultant_columns).chain(more).copied();
     let mut table = Table::new(format!("Resultants: {}", words.resultant), columns);
     let scale = largest(all.iter().flat_map(|own| own.value.as_slice()).copied());
@@ -80,7 +103,7 @@ fn resultants(model: &Model, report: &Report) -> Option<Table> {
         row.push(error(own.error));
         if let Some(moment) = own.moment {
             row.push(figure(moment, own.error.map(|error| error * arm), scale * arm));
-        } else {
+        } else if is_scalar {
             let extremes = [own.lowest, own.highest];
             let mean_error = extremes.iter().flatten().filter_map(|extreme| extreme.error).reduce(f64::max);
             // A prescribed value is exact at its extremes, but its mean is integrated.
@@ -98,7 +121,9 @@ fn resultants(model: &Model, report: &Report) -> Option<Table> {
 fn lines(report: &Report, words: &Words) -> Vec<Table> {
     let columns = ["line", "length"].iter().chain(words.resultant_columns).chain(&["error"]).copied();
     let mut across = Table::new(format!("Lines: {}", words.across_line), columns);
-    let mut linearised = Table::new("Linearised stresses", ["line", "part", "xx", "yy", "xy", "error"]);
+    let is_revolved = report.lines.iter().any(|line| line.hoop_stress.is_some());
+    let components: &[&str] = if is_revolved { &["rr", "zz", "rz", "hoop"] } else { &["xx", "yy", "xy"] };
+    let mut linearised = Table::new("Linearised stresses", [&["line", "part"], components, &["error"]].concat());
     for (k, line) in report.lines.iter().enumerate() {
         let scale = largest(line.resultant.as_slice().iter().copied());
         let values = line.resultant.as_slice().iter().map(|&value| figure(value, line.resultant_error, scale));
@@ -109,7 +134,8 @@ fn lines(report: &Report, words: &Words) -> Vec<Table> {
                 .filter_map(|(name, part)| Some((name, part?)))
         };
         let scale = largest(parts().flat_map(|part| part.1));
-        for (name, stresses) in parts() {
+        for (part, (name, stresses)) in parts().enumerate() {
+            let stresses = stresses.into_iter().chain(line.hoop_stress.map(|hoop| hoop[part]));
             let values = stresses.map(|stress| figure(stress, line.stress_error, scale));
             linearised.push([k.into(), name.into()].into_iter().chain(values).chain([error(line.stress_error)]));
         }
@@ -228,12 +254,32 @@ impl View<'_> {
         (!points.is_empty()).then_some((table, points.len().saturating_sub(MAX_SINGULAR)))
     }
 
-    /// The report as tables.
+    /// The report as tables: each heat problem's, the problem's own, and each case's.
     pub fn summary(&self) -> String {
+        let Solution { heats, cases, .. } = self.solution;
+        if heats.is_empty() && cases.is_empty() {
+            return self.tables();
+        }
+        let section =
+            |title: String, view: View| format!("{title}\n{}\n\n{}", "=".repeat(title.chars().count()), view.tables());
+        let mut sections: Vec<String> =
+            heats.iter().map(|(key, heat)| section(format!("The heat problem of \"{key}\""), View::of(heat))).collect();
+        if cases.is_empty() || self.solution.report.energy != 0.0 {
+            sections.push(section(if cases.is_empty() { "The solid" } else { "Without a case" }.into(), *self));
+        }
+        sections.extend(cases.iter().map(|(name, case)| section(format!("Case {name}"), View::of(case))));
+        sections.join("\n")
+    }
+
+    fn tables(&self) -> String {
         let (model, report, words) = (self.model, &self.solution.report, &self.model.results().words);
         let mut text = String::new();
         let mut add = |table: Table| text += &format!("{table}\n");
-        tips(report, model.frame.size).into_iter().chain(peaks(model, report)).for_each(&mut add);
+        tips(report, model.frame.size)
+            .into_iter()
+            .chain(interface_tips(report))
+            .chain(peaks(model, report))
+            .for_each(&mut add);
         resultants(model, report).into_iter().chain(lines(report, words)).for_each(&mut add);
         probes(report, words).into_iter().chain(joints(report, words)).for_each(&mut add);
         if let Some((table, left_out)) = self.singular_points() {

@@ -5,11 +5,13 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::dense::Vector;
+use crate::orthotropic::Wave;
+use crate::pencil::rotation_of;
 use crate::{Error, Face, Jet, Medium, Wedge};
 
 /// A run of sectors of one material. Its potentials are powers of `ζ = frame (z + skew z̄)`, in which a conductor is
 /// isotropic and the part is symmetric about the real axis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub from: f64,
     pub to: f64,
@@ -17,12 +19,55 @@ pub(crate) struct Part {
     /// The root of the modulus over the largest one. Coefficients are displacements times this, so that they measure
     /// energy and a high contrast spoils neither the displacement nor the traction equations.
     pub weight: f64,
+    pub variable: Variable,
+    /// Half the angle of the part in the `ζ` plane. With waves, the most that any `log ζ` is from its middle.
+    pub half: f64,
+    /// An orthotropic solid has a variable for each of its waves instead.
+    pub waves: Vec<PlacedWave>,
+}
+
+/// `ζ = frame (z + skew z̄)`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Variable {
     pub skew: Complex64,
     pub frame: Complex64,
     /// `log ζ = log r + iθ + log(1 + skew z̄ / z) - origin`.
     pub origin: Complex64,
-    /// Half the angle of the part in the `ζ` plane.
-    pub half: f64,
+}
+
+/// A wave in a part. On the unit circle `log ζ` runs from `-half` to `half`, which keeps the pencil's determinant even
+/// or odd.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlacedWave {
+    pub variable: Variable,
+    pub half: Complex64,
+    pub wave: Wave,
+    /// On the first and the last ray, the polar components of the displacement and then of the traction.
+    pub on_rays: [[Complex64; 4]; 2],
+}
+
+impl Variable {
+    fn new(skew: Complex64, start: f64, origin: Complex64) -> Self {
+        Self { skew, frame: Complex64::cis(-start) * (-origin).exp(), origin }
+    }
+}
+
+impl Part {
+    /// `log ζ + origin` on the unit circle, at the first and the last ray.
+    fn ends(&self, skew: Complex64, start: f64) -> [Complex64; 2] {
+        [self.from, self.to].map(|t| Complex64::I * t + (1.0 + skew * Complex64::cis(-2.0 * (start + t))).ln())
+    }
+
+    fn place(&self, wave: Wave, start: f64) -> PlacedWave {
+        let [first, last] = self.ends(wave.skew, start);
+        let on_ray = |angle: f64| {
+            let (sin, cos) = (start + angle).sin_cos();
+            let ([u, v], [s, t]) = (wave.displacement, wave.traction);
+            [cos * u + sin * v, cos * v - sin * u, cos * s + sin * t, cos * t - sin * s]
+        };
+        let variable = Variable::new(wave.skew, start, 0.5 * (first + last));
+        PlacedWave { variable, half: 0.5 * (last - first), wave, on_rays: [self.from, self.to].map(on_ray) }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -43,13 +88,14 @@ impl Medium {
         match *self {
             Medium::Conductor([xx, yy, xy]) => (xx * yy - xy * xy).sqrt(),
             Medium::Solid { shear, .. } => shear,
+            Medium::Orthotropic(solid) => solid.modulus(),
         }
     }
 
     fn skew(&self) -> Complex64 {
         match *self {
             Medium::Conductor([xx, yy, xy]) => Complex64::new(yy - xx, -2.0 * xy) / (xx + yy + 2.0 * self.modulus()),
-            Medium::Solid { .. } => Complex64::ZERO,
+            Medium::Solid { .. } | Medium::Orthotropic(_) => Complex64::ZERO,
         }
     }
 
@@ -63,6 +109,7 @@ impl Medium {
                 let (xx, yy, xy) = (mean + (ux - vy), mean - (ux - vy), uy + vx);
                 [shear * (xx * n[0] + xy * n[1]), shear * (xy * n[0] + yy * n[1])]
             }
+            Medium::Orthotropic(solid) => solid.traction(jet.gradient, n),
         }
     }
 }
@@ -79,27 +126,28 @@ impl Corner {
                 Some(last) if last.medium == medium => last.to = to,
                 last => {
                     let (from, weight) = (last.map_or(0.0, |last| last.to), (medium.modulus() / largest).sqrt());
-                    let (frame, origin) = (Complex64::ONE, Complex64::ZERO);
-                    parts.push(Part { from, to, medium, weight, skew: medium.skew(), frame, origin, half: 0.0 });
+                    let (variable, waves) = Default::default();
+                    parts.push(Part { from, to, medium, weight, variable, half: 0.0, waves });
                 }
             }
             part_of.push(parts.len() - 1);
         }
-        let ends = |part: &Part| {
-            [part.from, part.to]
-                .map(|t| Complex64::I * t + (1.0 + part.skew * Complex64::cis(-2.0 * (wedge.start + t))).ln())
-        };
+        let ends = |part: &Part| part.ends(part.medium.skew(), wedge.start);
         let stretch: f64 = parts.iter().map(ends).map(|[first, last]| last.re - first.re).sum();
         let mismatch = if wedge.faces.is_none() { stretch / parts.len() as f64 } else { 0.0 };
         let mut level = 0.0;
         for part in &mut parts {
             let [first, last] = ends(part);
-            part.origin = Complex64::new(first.re - level, 0.5 * (first.im + last.im));
-            part.frame = Complex64::cis(-wedge.start) * (-part.origin).exp();
+            let origin = Complex64::new(first.re - level, 0.5 * (first.im + last.im));
+            part.variable = Variable::new(part.medium.skew(), wedge.start, origin);
             part.half = 0.5 * (last.im - first.im);
             level += last.re - first.re - mismatch;
+            if let Medium::Orthotropic(solid) = part.medium {
+                part.waves = solid.waves().into_iter().map(|wave| part.place(wave, wedge.start)).collect();
+                part.half = part.waves.iter().map(|wave| wave.half.norm()).fold(0.0, f64::max);
+            }
         }
-        let components = if matches!(parts[0].medium, Medium::Solid { .. }) { 2 } else { 1 };
+        let components = if matches!(parts[0].medium, Medium::Conductor(_)) { 1 } else { 2 };
         Ok(Self { start: wedge.start, parts, part_of, faces: wedge.faces, components, mismatch })
     }
 
@@ -132,20 +180,22 @@ impl Corner {
         };
         let mut coefficients = Vector::zeros(self.unknowns());
         for (index, part) in self.parts.iter().enumerate() {
-            let Medium::Solid { kolosov, .. } = part.medium else { return None };
-            coefficients[4 * index + 1] = (part.weight / (kolosov + 1.0)).into();
+            let own = rotation_of(part)?;
+            coefficients.rows_mut(4 * index, 4).copy_from(&own);
         }
         self.faces.into_iter().flatten().zip([0.0, self.angle()]).all(allows).then_some(coefficients)
     }
 
     /// Splits a part into ranges of angle over which `log ζ` changes by about `step`.
     pub fn panels(&self, part: usize, step: f64) -> Vec<[f64; 2]> {
-        let Part { mut from, to, skew, .. } = self.parts[part];
+        let Part { mut from, to, variable: Variable { skew, .. }, ref waves, .. } = self.parts[part];
         let mut panels = Vec::new();
         while from < to {
             let turned = skew * Complex64::cis(-2.0 * (self.start + from));
             let rate = ((1.0 - turned).norm_sqr() / (1.0 + turned).norm_sqr()).sqrt();
-            let end = to.min(from + step / rate.max(1.0));
+            let of_wave =
+                |own: &PlacedWave| 2.0 / (1.0 + own.wave.skew * Complex64::cis(-2.0 * (self.start + from))).norm();
+            let end = to.min(from + step / waves.iter().map(of_wave).fold(rate.max(1.0), f64::max));
             panels.push([from, end]);
             from = end;
         }
@@ -156,20 +206,23 @@ impl Corner {
 fn check(wedge: &Wedge) -> Result<(), String> {
     let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(message.to_owned()) };
     let first = wedge.sectors.first().ok_or("it needs at least one sector")?;
-    let solid = matches!(first.medium, Medium::Solid { .. });
+    let solid = !matches!(first.medium, Medium::Conductor(_));
     require(wedge.start.is_finite(), "the direction of the first face must be finite")?;
     let mut angle = 0.0;
     for (index, sector) in wedge.sectors.iter().enumerate() {
         let require = |holds, message| require(holds, message).map_err(|why| format!("sector {}: {why}", index + 1));
         require(sector.end > angle, "it must end after it starts")?;
         angle = sector.end;
-        require(solid == matches!(sector.medium, Medium::Solid { .. }), "conductors and solids cannot be mixed")?;
+        require(solid != matches!(sector.medium, Medium::Conductor(_)), "conductors and solids cannot be mixed")?;
         let definite = sector.medium.modulus().is_normal() && sector.medium.skew().norm() < 1.0 - 1e-9;
         match sector.medium {
             Medium::Conductor([xx, ..]) => require(definite && xx > 0.0, "the conductivity must be positive definite")?,
             Medium::Solid { shear, kolosov } => {
                 require(definite && shear > 0.0, "the shear modulus must be positive")?;
                 require(kolosov > 1.0 && kolosov.is_finite(), "Poisson's ratio must lie between -1 and 0.5")?;
+            }
+            Medium::Orthotropic(solid) => {
+                require(definite && solid.is_definite(), "the moduli must be positive definite")?
             }
         }
     }

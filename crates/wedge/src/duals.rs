@@ -42,7 +42,7 @@ fn reciprocal_work(corner: &Corner, u: &[Field], v: &[Field]) -> Matrix {
     let functions = Functions::new(corner, u.iter().chain(v));
     let mut work = Matrix::zeros(u.len(), v.len());
     for (index, part) in corner.parts.iter().enumerate() {
-        let widest = if part.skew == Complex64::ZERO { 2.0 } else { 0.5 };
+        let widest = if part.variable.skew == Complex64::ZERO && part.waves.is_empty() { 2.0 } else { 0.5 };
         for [from, to] in corner.panels(index, (4.0 / (u[0].power.norm() + 1.0)).min(widest)) {
             for ([point], weight) in pufem_quad::gauss_legendre(12).iter() {
                 let angle = from + point * (to - from);

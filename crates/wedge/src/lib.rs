@@ -13,6 +13,7 @@ mod field;
 mod functions;
 mod logarithms;
 mod normalise;
+mod orthotropic;
 mod pencil;
 mod program;
 mod roots;
@@ -20,6 +21,7 @@ mod roots;
 pub use expansion::{Expansion, Mode};
 pub use functions::{Functions, Jet, Places};
 pub use num_complex::Complex64;
+pub use orthotropic::Orthotropic;
 
 /// The material of a sector.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,23 +35,39 @@ pub enum Medium {
         /// `3 - 4ν` in plane strain, `(3 - ν) / (1 + ν)` in plane stress.
         kolosov: f64,
     },
+    /// An orthotropic elastic solid.
+    Orthotropic(Orthotropic),
 }
 
 impl Medium {
-    /// The rows of a linear map after which the modes in this medium vary alike in all directions.
-    pub fn metric(&self) -> [[f64; 2]; 2] {
-        match *self {
-            // A factor of the inverse conductivity.
-            Self::Conductor([xx, yy, xy]) => [[1.0, -xy / yy], [0.0, (xx * yy - xy * xy).sqrt() / yy]],
-            Self::Solid { .. } => [[1.0, 0.0], [0.0, 1.0]],
-        }
+    /// The rows of each linear map after which a term of the modes in this medium varies alike in all directions.
+    pub fn metrics(&self) -> impl Iterator<Item = [[f64; 2]; 2]> + use<> {
+        // Each term is a power of x + μ y.
+        let slopes = match *self {
+            Self::Conductor([xx, yy, xy]) => [Some(Complex64::new(-xy, (xx * yy - xy * xy).sqrt()) / yy), None],
+            Self::Solid { .. } => [Some(Complex64::I), None],
+            Self::Orthotropic(solid) => solid.slopes().map(Some),
+        };
+        slopes.into_iter().flatten().map(|slope| [[1.0, slope.re], [0.0, slope.im]])
     }
 
-    /// Whether a field continues smoothly, as its mirror image, across a straight face that is a roller or is not.
+    /// Whether a field continues smoothly, as its mirror image, across any straight face that is a roller or is not.
     pub fn is_mirrored_by(&self, roller: bool) -> bool {
         match *self {
             Self::Conductor([xx, yy, xy]) => xy == 0.0 && xx == yy,
             Self::Solid { .. } => roller,
+            Self::Orthotropic(_) => false,
+        }
+    }
+
+    /// The medium that is this many times as stiff.
+    pub fn scaled(&self, factor: f64) -> Self {
+        match *self {
+            Self::Conductor(entries) => Self::Conductor(entries.map(|entry| entry * factor)),
+            Self::Solid { shear, kolosov } => Self::Solid { shear: shear * factor, kolosov },
+            Self::Orthotropic(solid) => {
+                Self::Orthotropic(Orthotropic { moduli: solid.moduli.map(|entry| entry * factor), ..solid })
+            }
         }
     }
 }

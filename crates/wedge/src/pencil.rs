@@ -1,8 +1,10 @@
 //! The matrix `M(λ)` of the face and interface conditions, which is real for real `λ`.
 //!
 //! A conductor has the coefficients `(a, b)` of `u = Re (a + ib) ζ^λ`. A solid has `(a, b, c, d)` of the
-//! Kolosov-Muskhelishvili potentials `φ = (a + ib) ζ^λ` and `ψ = (c + id) ζ^λ`.
+//! Kolosov-Muskhelishvili potentials `φ = (a + ib) ζ^λ` and `ψ = (c + id) ζ^λ`. In an orthotropic solid, `a + ib` and
+//! `c + id` multiply the two solutions of `orthotropic`.
 
+use nalgebra::{Matrix4, Vector4};
 use num_complex::Complex64;
 
 use crate::corner::{Corner, Part};
@@ -33,7 +35,8 @@ impl<'a> Pencil<'a> {
     /// Pencils that between them hold every mode. Splitting a free notch keeps its modes exactly symmetric or
     /// antisymmetric however close their exponents are.
     pub fn all(corner: &'a Corner) -> impl Iterator<Item = Self> {
-        let notch = corner.components == 2 && corner.parts.len() == 1 && corner.faces == Some([Face::Free; 2]);
+        let is_isotropic = matches!(corner.parts[..], [Part { medium: Medium::Solid { .. }, .. }]);
+        let notch = is_isotropic && corner.faces == Some([Face::Free; 2]);
         let symmetries: &[Symmetry] = if notch { &[Symmetry::Even, Symmetry::Odd] } else { &[Symmetry::Any] };
         symmetries.iter().map(move |&symmetry| Self { corner, symmetry })
     }
@@ -131,12 +134,49 @@ impl<'a> Pencil<'a> {
     }
 }
 
-/// The states on the first and the last ray of a part.
-fn states(part: &Part, exponent: Complex64) -> [State; 2] {
-    let phase = exponent * part.half;
+/// A solid part's coefficients of the unit rigid rotation.
+pub(crate) fn rotation_of(part: &Part) -> Option<Vector4<Complex64>> {
+    let coefficients = match part.medium {
+        Medium::Conductor(_) => return None,
+        Medium::Solid { kolosov, .. } => Vector4::y() * (part.weight / (kolosov + 1.0)),
+        Medium::Orthotropic(_) => {
+            let [state, _] = states(part, Complex64::ONE);
+            Matrix4::from_fn(|row, k| state[row][k].re).try_inverse()? * Vector4::y() * part.weight
+        }
+    };
+    Some(coefficients.map(Complex64::from))
+}
+
+fn sin_cos(phase: Complex64) -> (Complex64, Complex64) {
     let ((sin, cos), sinh) = (phase.re.sin_cos(), phase.im.sinh());
     let cosh = (1.0 + sinh * sinh).sqrt();
-    let (s, c) = (Complex64::new(sin * cosh, cos * sinh), Complex64::new(cos * cosh, -sin * sinh));
+    (Complex64::new(sin * cosh, cos * sinh), Complex64::new(cos * cosh, -sin * sinh))
+}
+
+/// The states of an orthotropic part: the real part of each wave for real `λ`, continued analytically.
+fn states_of_waves(part: &Part, exponent: Complex64) -> [State; 2] {
+    let mut states = [[[Complex64::ZERO; 4]; 4]; 2];
+    for placed in &part.waves {
+        let ((sin, cos), size) = (sin_cos(exponent * placed.half.im), (exponent * placed.half.re).exp());
+        let powers = [(cos / size, -sin / size), (cos * size, sin * size)];
+        for ((state, on_ray), (c, s)) in states.iter_mut().zip(&placed.on_rays).zip(powers) {
+            for (row, amplitude) in state.iter_mut().zip(on_ray) {
+                for (k, factor) in placed.wave.shares.iter().map(|share| share * amplitude).enumerate() {
+                    row[2 * k] += factor.re * c - factor.im * s;
+                    row[2 * k + 1] -= factor.im * c + factor.re * s;
+                }
+            }
+        }
+    }
+    states
+}
+
+/// The states on the first and the last ray of a part.
+fn states(part: &Part, exponent: Complex64) -> [State; 2] {
+    if !part.waves.is_empty() {
+        return states_of_waves(part, exponent);
+    }
+    let (s, c) = sin_cos(exponent * part.half);
     let Medium::Solid { kolosov, .. } = part.medium else {
         let o = Complex64::ZERO;
         return [-s, s].map(|s| [[c, -s, o, o], [s, c, o, o], [o; 4], [o; 4]]);

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use pufem_lanes::elementary::{atan2, exp, ln, sin_cos};
 
-use crate::corner::{Corner, Part};
+use crate::corner::{Corner, PlacedWave, Variable};
 use crate::field::{Field, Patch};
 use crate::{Jet, Medium, Places};
 
@@ -15,21 +15,23 @@ struct Term {
     restart: Option<Complex64>,
     raise: u32,
     logs: usize,
-    /// `φ / z`, `φ'`, `z φ''`, `ψ / z` and `ψ'` over `p`. A conductor has only `u = Re φ`, with `ζ` for `z`.
+    /// `φ / z`, `φ'`, `z φ''`, `ψ / z` and `ψ'` over `p`. A conductor has only `u = Re φ`, with `ζ` for `z`. So has
+    /// a wave, but with a second component `Re ψ`.
     factors: [Complex64; 5],
 }
 
 /// The real parts of some fields, each times one phase.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
-    part: Part,
+    medium: Medium,
     components: usize,
-    terms: Vec<Term>,
+    /// The terms in each of the part's variables.
+    sums: Vec<(Variable, Vec<Term>)>,
     patches: Vec<(usize, Patch)>,
 }
 
 /// The terms of the real parts of `phase` times each field, in an order that lets powers be reused.
-fn terms(corner: &Corner, index: usize, fields: &[&Field], phase: Complex64) -> Vec<Term> {
+fn terms(corner: &Corner, index: usize, wave: Option<&PlacedWave>, fields: &[&Field], phase: Complex64) -> Vec<Term> {
     let (part, width) = (&corner.parts[index], 2 * corner.components);
     let mut bases: Vec<Complex64> = Vec::new();
     let mut terms = Vec::new();
@@ -43,8 +45,11 @@ fn terms(corner: &Corner, index: usize, fields: &[&Field], phase: Complex64) -> 
             let mut above = [Complex64::ZERO; 5];
             for (logs, coefficients) in field.series.iter().enumerate().rev() {
                 let x = |k| if k < width { share(phase * coefficients[width * index + k]) } else { Complex64::ZERO };
-                let phi = (x(0) + Complex64::I * x(1)) / part.weight;
-                let psi = (x(2) + Complex64::I * x(3)) / part.weight * part.frame * part.frame;
+                let [first, second] = [0, 2].map(|k| (x(k) + Complex64::I * x(k + 1)) / part.weight);
+                let [phi, psi] = match wave.map(|placed| placed.wave) {
+                    Some(wave) => wave.displacement.map(|own| own * (wave.shares[0] * first + wave.shares[1] * second)),
+                    None => [first, second * part.variable.frame * part.variable.frame],
+                };
                 let order = (logs + 1) as f64;
                 let slope = power * phi + order * above[0];
                 above = [phi, slope, (power - 1.0) * slope + order * above[1], psi, power * psi + order * above[3]];
@@ -109,7 +114,7 @@ struct Points<const N: usize> {
 
 impl<const N: usize> Points<N> {
     #[inline(always)]
-    fn new(part: &Part, places: &Places<N>) -> Self {
+    fn new(variable: &Variable, places: &Places<N>) -> Self {
         let (z, mut present) = (Numbers(places.offsets), [0.0; N]);
         let (mut zeta, mut log, mut turn) = (Numbers::ZERO, Numbers::ZERO, Numbers::ZERO);
         for (i, present) in present.iter_mut().enumerate() {
@@ -117,12 +122,12 @@ impl<const N: usize> Points<N> {
             let (weight, square) = if square < f64::MIN_POSITIVE { (0.0, 1.0) } else { (1.0, square) };
             *present = weight;
             turn.set(i, z * z * square.recip());
-            zeta.set(i, part.frame * z);
-            log.set(i, Complex64::new(0.5 * ln(square), places.angles[i]) - part.origin);
+            zeta.set(i, variable.frame * z);
+            log.set(i, Complex64::new(0.5 * ln(square), places.angles[i]) - variable.origin);
         }
-        if part.skew != Complex64::ZERO {
+        if variable.skew != Complex64::ZERO {
             for i in 0..N {
-                let stretch = 1.0 + part.skew * turn.get(i).conj();
+                let stretch = 1.0 + variable.skew * turn.get(i).conj();
                 zeta.set(i, zeta.get(i) * stretch);
                 log.set(i, log.get(i) + Complex64::new(0.5 * ln(stretch.norm_sqr()), atan2(stretch.im, stretch.re)));
             }
@@ -149,10 +154,14 @@ impl Program {
     /// For the real parts of the fields in one part of a corner, or for their `imaginary` parts.
     pub fn new(corner: &Corner, index: usize, fields: &[&Field], imaginary: bool) -> Self {
         let patches = fields.iter().enumerate().flat_map(|(k, field)| field.patches.iter().map(move |p| (k, *p)));
+        let (part, phase) = (&corner.parts[index], if imaginary { -Complex64::I } else { Complex64::ONE });
+        let sum = |wave: Option<&PlacedWave>| {
+            (wave.map_or(part.variable, |wave| wave.variable), terms(corner, index, wave, fields, phase))
+        };
         Self {
-            part: corner.parts[index],
+            medium: part.medium,
             components: corner.components,
-            terms: terms(corner, index, fields, if imaginary { -Complex64::I } else { Complex64::ONE }),
+            sums: if part.waves.is_empty() { vec![sum(None)] } else { part.waves.iter().map(Some).map(sum).collect() },
             patches: patches.filter(|(_, patch)| patch.part == index && !imaginary).collect(),
         }
     }
@@ -166,42 +175,48 @@ impl Program {
                 (jet.value[1], jet.gradient[1]) = ([0.0; N], [[0.0; N]; 2]);
             }
         }
-        let (points, mut power) = (Points::new(&self.part, places), Numbers::ZERO);
-        for term in &self.terms {
-            if let Some(exponent) = term.restart {
-                power = points.power(exponent);
+        for (k, (variable, terms)) in self.sums.iter().enumerate() {
+            let (points, mut power) = (Points::new(variable, places), Numbers::ZERO);
+            for term in terms {
+                if let Some(exponent) = term.restart {
+                    power = points.power(exponent);
+                }
+                for _ in 0..term.raise {
+                    power.multiply(&points.zeta);
+                }
+                let mut product = power;
+                for _ in 0..term.logs {
+                    product.multiply(&points.log);
+                }
+                self.add_term(variable, term.factors, &product, &points, &mut out[term.function]);
             }
-            for _ in 0..term.raise {
-                power.multiply(&points.zeta);
+            if k == 0 {
+                for (function, patch) in &self.patches {
+                    add_patch(*patch, self.components, &points, &mut out[*function]);
+                }
             }
-            let mut product = power;
-            for _ in 0..term.logs {
-                product.multiply(&points.log);
-            }
-            self.add_term(term.factors, &product, &points, &mut out[term.function]);
-        }
-        for (function, patch) in &self.patches {
-            add_patch(*patch, self.components, &points, &mut out[*function]);
         }
     }
 
     #[inline(always)]
     fn add_term<const N: usize>(
         &self,
+        &Variable { frame, skew, .. }: &Variable,
         [a, b, c, d, e]: [Complex64; 5],
         power: &Numbers<N>,
         points: &Points<N>,
         Jet { value, gradient }: &mut Jet<[f64; N]>,
     ) {
-        match self.part.medium {
-            Medium::Conductor(_) => {
-                let Part { frame, skew, .. } = self.part;
-                let [by_x, by_y] = [b * frame * (1.0 + skew), b * frame * Complex64::I * (1.0 - skew)];
-                for i in 0..N {
-                    let p = power.get(i);
-                    value[0][i] += (a * p * points.zeta.get(i)).re;
-                    gradient[0][0][i] += (by_x * p).re;
-                    gradient[0][1][i] += (by_y * p).re;
+        match self.medium {
+            Medium::Conductor(_) | Medium::Orthotropic(_) => {
+                for (k, (a, b)) in [(a, b), (d, e)].into_iter().enumerate().take(self.components) {
+                    let [by_x, by_y] = [b * frame * (1.0 + skew), b * frame * Complex64::I * (1.0 - skew)];
+                    for i in 0..N {
+                        let p = power.get(i);
+                        value[k][i] += (a * p * points.zeta.get(i)).re;
+                        gradient[k][0][i] += (by_x * p).re;
+                        gradient[k][1][i] += (by_y * p).re;
+                    }
                 }
             }
             // u + iv = κ φ - z conj(φ') - conj(ψ), and its derivatives by z and by z̄.

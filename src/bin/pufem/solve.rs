@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Write the stiffness matrix of the free unknowns, in Matrix Market format
     #[arg(long, value_name = "FILE.mtx")]
     matrix: Option<PathBuf>,
+    /// Print and write only this load case, or "temperature" for the heat problem
+    #[arg(long, value_name = "NAME")]
+    case: Option<String>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -30,7 +33,7 @@ pub struct Arguments {
 
 type Writer = fn(&Solution, &Path) -> Result<()>;
 
-pub fn run(Arguments { input, vtk, plot, csv, matrix, json }: &Arguments) -> Result<ExitCode> {
+pub fn run(Arguments { input, vtk, plot, csv, matrix, case, json }: &Arguments) -> Result<ExitCode> {
     let problem = input.load()?;
     let mut paths = input.paths(&problem);
     paths.vtk(vtk.as_deref())?;
@@ -45,7 +48,10 @@ pub fn run(Arguments { input, vtk, plot, csv, matrix, json }: &Arguments) -> Res
 
     let progress = Progress::spinner("meshing");
     let monitor = Monitor::default().on_progress(|solve| progress.solving(solve));
-    let solution = pufem::solve_with(&problem, &monitor).map_err(|error| input.blame(error))?;
+    let mut solution = pufem::solve_with(&problem, &monitor).map_err(|error| input.blame(error))?;
+    if let Some(name) = case {
+        solution = solution.into_case(name).map_err(|error| input.blame(error))?;
+    }
     let report = solution.report();
     // The numbers go first, so that a full disk does not lose them.
     progress.aside(|| {

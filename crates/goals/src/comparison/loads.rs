@@ -17,21 +17,26 @@ struct Totals<'a> {
 }
 
 impl Totals<'_> {
-    fn integral(&self, points: &Points, loads: impl Iterator<Item = Point>) -> Point {
-        let measure = |i: usize| self.model.form().measure(points.position(i) + self.model.frame.origin);
+    fn integral(&self, subcell: usize, points: &Points, loads: impl Iterator<Item = Point>) -> Point {
+        let region = self.space.domain().subcells().region(subcell);
+        let measure = |i: usize| self.model.measure(region, points.position(i));
         loads.enumerate().map(|(i, load)| load * (points.weights[i] * measure(i))).sum()
     }
 
     fn of_source(&self, subcell: usize, more: usize, points: &mut Points) -> Result<Point> {
         let rules = Quadrature { extra_degree: Quadrature::FOR_DATA + more, ..self.quadrature.clone() };
         rules.subcell(self.space.domain(), subcell, &self.space.requirements(subcell), points);
-        Ok(self.integral(points, self.model.sources(self.space.domain(), subcell, points)?.into_iter()))
+        Ok(self.integral(subcell, points, self.model.sources(self.space.domain(), subcell, points)?.into_iter()))
     }
 
     fn of_side(&self, side: Side, condition: &Condition, more: usize, points: &mut Points) -> Result<Point> {
         let rules = Quadrature { extra_degree: more, ..self.quadrature.clone() };
         rules.side(self.space.domain(), side, &self.space.requirements(side.cell()), points);
-        Ok(self.integral(points, natural_data(self.model, condition, points)?.iter().map(|datum| datum.load)))
+        Ok(self.integral(
+            side.cell(),
+            points,
+            natural_data(self.model, condition, points)?.iter().map(|datum| datum.load),
+        ))
     }
 }
 

@@ -19,6 +19,15 @@ const NOTABLE: f64 = 1e-3;
 /// A source, or numbers whose differences are relative changes of a material.
 type Datum = Vector3<f64>;
 
+/// The data that may have breaks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Source,
+    /// It counts as the source that does as much work on a subcell's functions.
+    Prestress,
+    Material,
+}
+
 fn material_datum(law: &Law) -> Datum {
     let c = law.block(0, 0);
     Datum::new(c.m11.ln(), c.m22.ln(), c.m12 / (c.m11 * c.m22).sqrt())
@@ -121,16 +130,21 @@ fn misfit(
     rules: &Quadrature,
     subcell: usize,
     data: &Piecewise,
-    is_source: bool,
+    kind: Kind,
 ) -> Result<Option<Misfit>> {
     let (domain, mesh) = (space.domain(), space.domain().subcells());
     let cell = mesh.geometry(subcell);
     if data.branch_in(cell.bounds()).is_some() {
         return Ok(None);
     }
-    let datum = |at: Point| match is_source {
-        true => Ok(model.source_at(at)?.push(0.0)),
-        false => Ok(material_datum(&*model.law(mesh.region(subcell), at)?)),
+    let (region, is_source) = (mesh.region(subcell), kind != Kind::Material);
+    let datum = |at: Point| match kind {
+        Kind::Source => Ok(model.source_at(at)?.push(0.0) * model.measure(region, at)),
+        Kind::Prestress => {
+            let law = model.stressed_law(region, at, (cell.center() - at) * SNAP)?;
+            Ok(law.initial_stress.xyz() * (law.measure / cell.diameter()))
+        }
+        Kind::Material => Ok(material_datum(&*model.law(region, at)?)),
     };
     let boxes = (BOXES * cell.diameter() / model.frame.size).max(FEWEST_BOXES) as usize;
     let mut survey = Survey::new(data, &cell, boxes, &datum)?;
@@ -167,21 +181,28 @@ impl Misfits {
     pub fn find(model: &Model, space: &Space, quadrature: &Quadrature) -> Result<Self> {
         let mesh = space.domain().subcells();
         let rules = Quadrature { extra_degree: Quadrature::FOR_DATA, ..quadrature.clone() };
-        let search = |by_region: Vec<Option<Piecewise>>, is_source: bool| {
+        let search = |by_region: Vec<Option<Piecewise>>, kind: Kind| {
             if by_region.iter().all(Option::is_none) {
                 return Ok(Vec::new());
             }
             let examine = |subcell: usize| {
                 let data = by_region[mesh.region(subcell) as usize].as_ref()?;
-                misfit(model, space, &rules, subcell, data, is_source).transpose()
+                misfit(model, space, &rules, subcell, data, kind).transpose()
             };
             let found: Vec<_> = (0..mesh.cells().len()).into_par_iter().filter_map(examine).collect();
             found.into_iter().collect::<Result<Vec<Misfit>>>()
         };
         let regions = || 0..model.region_count() as u32;
+        let mut source =
+            search(regions().map(|_| Piecewise::among(&model.frame, &model.source)).collect(), Kind::Source)?;
+        let of_prestress = |region: u32| Piecewise::among(&model.frame, model.prestress.coefficients(region));
+        source.extend(search(regions().map(of_prestress).collect(), Kind::Prestress)?);
         Ok(Self {
-            source: search(regions().map(|_| Piecewise::among(&model.frame, &model.source)).collect(), true)?,
-            material: search(regions().map(|r| Piecewise::among(&model.frame, model.material(r))).collect(), false)?,
+            source,
+            material: search(
+                regions().map(|r| Piecewise::among(&model.frame, model.material(r))).collect(),
+                Kind::Material,
+            )?,
         })
     }
 
@@ -203,7 +224,11 @@ impl Misfits {
             return Vec::new();
         }
         let cells = (0..mesh.cells().len()).map(|subcell| mesh.geometry(subcell));
-        let load: f64 = cells.filter_map(|cell| Some(cell.area() * model.source_at(cell.center()).ok()?.norm())).sum();
+        let load: f64 = cells
+            .filter_map(|cell| {
+                Some(cell.area() * model.measure(0, cell.center()) * model.source_at(cell.center()).ok()?.norm())
+            })
+            .sum();
         let area = mesh.area();
         let source = warn(&self.source, &|misfit| misfit.error / load.max(1e-100));
         let material = warn(&self.material, &|misfit| misfit.error * mesh.geometry(misfit.subcell).area() / area);

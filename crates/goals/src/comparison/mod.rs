@@ -15,9 +15,10 @@ pub(crate) use misfits::Misfits;
 use crate::{Coarse, Solves};
 use pufem_adapt::Marking;
 use pufem_assembly::{Factorization, Field, Sampler, Solved};
-use pufem_enrich::Space;
+use pufem_enrich::{Points, Space};
 use pufem_error::Result;
 use pufem_mesh::{Focus, Point, bounds_of};
+use pufem_model::Model;
 use pufem_singular::SingularPoint;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -36,6 +37,10 @@ const RULE_ERROR: f64 = 0.1;
 
 /// A value at a point gains the root of what the energy gains, and by the campaigns this factor more.
 const POINTWISE: f64 = 0.75;
+
+/// Under a prestress the strain may be free of stress, and the stress free of strain. Each is measured against at least
+/// this share of the other.
+const STRESSING: f64 = 0.01;
 
 /// Each subcell's share of the error in the energy.
 pub(crate) struct Indicators {
@@ -88,6 +93,8 @@ pub(crate) struct Comparison<'a> {
     pub is_stressed: bool,
     /// The stress that the strain energy means, were it spread evenly in the softest material.
     pub mean_stress: f64,
+    /// Under a prestress, no quantity is measured against less than this energy would give it.
+    pub least_energy: f64,
     /// What errors in the energy are measured against; none for a rigid-body motion, which has no energy.
     pub scale: Option<f64>,
     /// The least relative error that round-off allows.
@@ -110,6 +117,19 @@ fn extent(space: &Space, field: &Field, samples: usize) -> (f64, f64) {
     (values.iter().map(Point::norm).fold(0.0, f64::max), (high - low).norm())
 }
 
+/// About the energy of the strain that would relax the prestress.
+fn released_energy(model: &Model, space: &Space) -> Result<f64> {
+    let (domain, mut points) = (space.domain(), Points::default());
+    let mut energy = 0.0;
+    for subcell in (0..domain.subcell_count()).filter(|&k| model.prestress.acts_in(domain.subcells().region(k))) {
+        let geometry = domain.subcells().geometry(subcell);
+        points.set(domain, subcell, &[geometry.shape.center()]);
+        let law = &model.laws(domain, subcell, &points)?[0];
+        energy += 0.5 * law.initial_stress.norm_squared() / law.stiffness() * law.measure * geometry.area();
+    }
+    Ok(energy)
+}
+
 /// The share of the product of a point's two lowest modes that lies within 1e-100 of its apex, where no rule has
 /// points.
 fn lost_at_apex(point: &SingularPoint) -> f64 {
@@ -125,7 +145,7 @@ impl<'a> Comparison<'a> {
     /// The energy is infinite at the `unbounded` points, so their subcells have no indicator.
     pub fn new(
         solves: Solves,
-        Coarse { solved: coarse, factorizations }: Coarse<'a>,
+        Coarse { solved: coarse, factorizations, .. }: Coarse<'a>,
         unbounded: &[Point],
     ) -> Result<Self> {
         let Solves { body, discretization, quadrature, fine, .. } = solves;
@@ -159,6 +179,10 @@ impl<'a> Comparison<'a> {
         // Probes are measured against the range, so they need it to be sharp.
         let (largest, range) = extent(space, &fine.field, if model.probes.is_empty() { 16 } else { 500 });
         let range = if range > 1e-9 * largest { range } else { largest };
+        // A body that is held may have a prestress and yet no displacement.
+        let stiffness = model.typical_stiffness(mesh)?;
+        let least_energy = STRESSING * STRESSING * released_energy(model, space)?;
+        let range = range.max((2.0 * least_energy / stiffness).sqrt());
         let load_errors = loads::errors(model, space, quadrature)?;
         let mut from_data: Vec<f64> = load_errors.iter().map(|load| load * range).collect();
         let mut from_breaks = 0.0;
@@ -174,8 +198,7 @@ impl<'a> Comparison<'a> {
         }
         energies.iter_mut().zip(&from_data).for_each(|(energy, more)| *energy += more);
 
-        let scale = fine.energy.abs().max(from_breaks);
-        let stiffness = model.typical_stiffness(mesh)?;
+        let scale = fine.energy.abs().max(from_breaks).max(least_energy);
         let rigid = RIGID * stiffness * largest * largest;
         let scale = (scale > rigid).then_some(scale);
         let floor = scale.map_or(0.0, |scale| (4.0 * fine.round_off + fine.unsettled) / scale)
@@ -191,6 +214,8 @@ impl<'a> Comparison<'a> {
             let law = model.law(mesh.region(subcell), mesh.geometry(subcell).center())?;
             softest = softest.min(law.block(0, 0).diagonal().min() / law.measure);
         }
+        let stressing = if model.prestress.acts() { STRESSING * STRESSING } else { 1.0 };
+        let stressing_energy = (stressing * fine.strain_energy).max(least_energy);
         Ok(Self {
             coarse,
             factorizations,
@@ -206,8 +231,9 @@ impl<'a> Comparison<'a> {
             value_noise: ROUND_OFF * largest + unseen_share * range,
             shared_stress_error: 1e3 * ROUND_OFF + unseen_share + 10.0 * from_rules,
             unseen_load: (from_loads + from_breaks) / range.max(f64::MIN_POSITIVE),
-            is_stressed: fine.strain_energy > 1e2 * rigid,
-            mean_stress: (2.0 * fine.strain_energy * softest).sqrt() / model.frame.size,
+            is_stressed: fine.strain_energy.max(least_energy) > 1e2 * rigid,
+            mean_stress: (2.0 * stressing_energy * softest).sqrt() / model.frame.size,
+            least_energy,
             scale,
             floor,
         })

@@ -7,21 +7,20 @@ use crate::probes::{self, Reading};
 use crate::reader::clamped;
 use crate::spot::{self, Measure, Spot};
 use crate::{Answer, Context, Line, LinePoint, Quantity, Report, STRESS_TOLERANCE, Value};
-use nalgebra::Vector3;
 use path::Stretch;
 use pufem_adapt::Goal;
 use pufem_assembly::Sampler;
 use pufem_error::{Result, refuse};
 use pufem_mesh::Point;
-use pufem_model::{Body, Course, Response};
+use pufem_model::{Body, Course, Response, Stress};
 
 /// Integrals of a field along a line, with the distance s.
 #[derive(Clone, Copy, Default)]
 struct Integrals {
     /// Of the traction on the normal that points to the right, times the measure.
     resultant: Point,
-    /// Of the stresses xx, yy and xy, and of s times them.
-    stress: [Vector3<f64>; 2],
+    /// Of the stresses, and of s times them.
+    stress: [Stress; 2],
 }
 
 impl Integrals {
@@ -53,7 +52,7 @@ impl Linearisation {
     }
 
     /// The membrane and the bending stress.
-    fn apply(&self, [plain, weighted]: [Vector3<f64>; 2]) -> [Vector3<f64>; 2] {
+    fn apply(&self, [plain, weighted]: [Stress; 2]) -> [Stress; 2] {
         [plain / self.length, (weighted - plain * self.centroid) * ((self.end - self.centroid) / self.inertia)]
     }
 }
@@ -82,7 +81,7 @@ impl Tracer<'_> {
         for (i, node) in nodes.iter().enumerate().filter(|(i, _)| !by_field[0][*i].stress.x.is_nan()) {
             let law = reader.model.law_near(reader.mesh.region(subcell), node.at, cell.center() - node.at)?;
             for (responses, sum) in by_field.iter().zip(&mut sums) {
-                let stress = responses[i].stress.xyz() * node.normal.norm();
+                let stress = responses[i].stress * node.normal.norm();
                 let resultant = law.conjugate(&responses[i].stress).gradient * node.normal * law.measure;
                 sum.add(&Integrals { resultant, stress: [stress, stress * node.distance] });
             }
@@ -161,7 +160,8 @@ impl Tracer<'_> {
         let finite = if concentrated.is_some() { f64::NAN } else { 1.0 };
         let has_errors = context.comparison.is_some() && concentrated.is_none();
         let shared = context.comparison.map_or(0.0, |comparison| comparison.shared_stress_error);
-        let has_stress = (model.results().derived)(&Response::default()).stress.is_some();
+        let derived = (model.results().derived)(&Response::default());
+        let has_stress = derived.stress.is_some();
         let linearised =
             (has_stress && matches!(given.course, Course::Straight(_))).then(|| linearisation.apply(total.stress));
         Ok(Line {
@@ -169,8 +169,9 @@ impl Tracer<'_> {
             length: linearisation.length,
             resultant: Value::new(total.resultant * finite, reader.space.components()),
             resultant_error: has_errors.then_some(errors[0] + shared * total.resultant.norm()),
-            membrane: linearised.map(|stresses| (stresses[0] * finite).into()),
-            bending: linearised.map(|stresses| (stresses[1] * finite).into()),
+            membrane: linearised.map(|stresses| (stresses[0].xyz() * finite).into()),
+            bending: linearised.map(|stresses| (stresses[1].xyz() * finite).into()),
+            hoop_stress: derived.hoop_stress.and(linearised).map(|stresses| stresses.map(|part| part.w * finite)),
             stress_error: linearised.filter(|_| has_errors).map(|[a, b]| errors[1] + shared * (a.amax() + b.amax())),
         })
     }

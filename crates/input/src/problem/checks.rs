@@ -2,13 +2,31 @@
 
 use super::json::Node;
 use crate::error::{Result, quote, suggest};
-use crate::{Extent, Geometry, Method, Place, Problem};
+use crate::{Extent, Geometry, Material, Method, Physics, Place, Problem};
 use std::collections::BTreeSet;
 
 pub fn check(problem: &Problem, root: &Node) -> Result<()> {
     check_places(problem, root)?;
     check_needs(problem, root)?;
+    check_solids(problem, root)?;
     check_settings(problem, root)
+}
+
+/// Refuses a temperature that could do nothing, and what a joint's layer cannot take.
+fn check_solids(problem: &Problem, root: &Node) -> Result<()> {
+    let is_heated = problem.temperature.is_some() || problem.cases.iter().any(|case| case.temperature.is_some());
+    let mut materials = problem.regions.iter().map(|region| &region.material).chain([&problem.material]).flatten();
+    if is_heated && !materials.any(|given| matches!(given, Material::Solid(solid) if solid.expansion.is_some())) {
+        return Err(root.near("material").error("a \"temperature\" needs a material that expands; add \"expansion\""));
+    }
+    let is_prestressed =
+        !problem.initial_stress.is_empty() || problem.regions.iter().any(|region| !region.initial_stress.is_empty());
+    if !problem.joints.is_empty() && (is_heated || is_prestressed || problem.physics == Physics::Axisymmetric) {
+        return Err(root.near("joints").error(
+            "a joint cannot have a temperature, an initial stress or a hoop strain; draw the layer as a region",
+        ));
+    }
+    Ok(())
 }
 
 /// Checks the names that a drawn body must supply. Those of a mesh file are known only once it is read.
@@ -48,7 +66,9 @@ fn check_places(problem: &Problem, root: &Node) -> Result<()> {
 
 /// Checks the keys that need other keys.
 fn check_needs(problem: &Problem, root: &Node) -> Result<()> {
-    if problem.material.is_none() && problem.regions.is_empty() {
+    if problem.material.is_none()
+        && (problem.regions.is_empty() || problem.regions.iter().any(|own| own.material.is_none()))
+    {
         return Err(root.error("elasticity needs a material; add \"material\": {\"young\": E, \"poisson\": nu}"));
     }
     if problem.growth.is_some() && problem.cracks.is_empty() && !matches!(problem.geometry, Geometry::Mesh(_)) {

@@ -106,6 +106,8 @@ pub struct Node<'a> {
     /// Such as `boundary[1].value`.
     pub key: String,
     pub context: &'a Context<'a>,
+    /// It belongs to the heat problem of a solid.
+    pub is_heat: bool,
 }
 
 impl<'a> Node<'a> {
@@ -132,7 +134,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn is_elastic(&self) -> bool {
-        self.context.physics != Physics::Diffusion
+        self.context.physics.is_elastic() && !self.is_heat
     }
 
     /// The entries of a list; none for another value.
@@ -172,6 +174,6 @@ impl<'a> Node<'a> {
     }
 
     fn child(&self, value: &'a Value<'a>, key: String) -> Node<'a> {
-        Node { value, key, context: self.context }
+        Node { value, key, ..*self }
     }
 }

@@ -83,6 +83,21 @@ impl<T: 'static> Kind<T> {
         self.then(move |value, _| Ok(convert(value)))
     }
 
+    /// The same, read as in diffusion whatever the physics.
+    pub fn of_heat(self) -> Self {
+        let reader = self.reader;
+        Self { reader: Box::new(move |node| reader(&Node { is_heat: true, ..node.clone() })), ..self }
+    }
+
+    /// An object whose keys are the user's names, in their order.
+    pub fn by_name(self) -> Kind<Vec<(String, T)>> {
+        let each = self.schema.clone();
+        let read = move |node: &Node| {
+            node.entries()?.iter().map(|(name, value)| Ok(((*name).to_owned(), self.read(value)?))).collect()
+        };
+        Kind::new(&["object"], "an object {\"name\": {...}, ...}", read).with("additionalProperties", each)
+    }
+
     /// This kind or another, told apart by their JSON types.
     pub fn or(self, other: Self) -> Self {
         let types = [&self.types[..], &other.types].concat();

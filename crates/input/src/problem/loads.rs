@@ -1,7 +1,7 @@
 //! Boundary conditions, and fields with one formula for each component.
 
 use super::json::Node;
-use super::kind::{Kind, field, record};
+use super::kind::{Kind, field, number, record};
 use super::places::place;
 use crate::error::{Result, figure};
 use crate::{Boundary, Condition, Formula, Place};
@@ -43,6 +43,24 @@ fn convection() -> Kind<Condition> {
     })
 }
 
+fn spring() -> Kind<Condition> {
+    let stiffness = || {
+        field().then(|k, node| match k.constant() {
+            Some(value) if value < 0.0 => Err(node.error("a spring's stiffness must not be negative")),
+            _ => Ok(k),
+        })
+    };
+    stiffness().map(Condition::Spring).or(stiffness().pair("[normal, tangential]").map(Condition::Springs))
+}
+
+/// A load that is not the same all round a body of revolution.
+fn only_if_plane(kind: Kind<Condition>) -> Kind<Condition> {
+    kind.then(|load, node| match node.context.physics.is_axisymmetric() {
+        true => Err(node.error("this load is not axisymmetric; use \"force\", \"traction\" or \"pressure\"")),
+        false => Ok(load),
+    })
+}
+
 pub fn boundary() -> Kind<Boundary> {
     let thermal = |kind| only_if_elastic(false, kind, "use \"value\", \"normal\", \"traction\" or \"pressure\"");
     let elastic = |kind| only_if_elastic(true, kind, "use \"value\", \"flux\" or \"convection\"");
@@ -54,16 +72,25 @@ pub fn boundary() -> Kind<Boundary> {
         normal: elastic(field().map(Condition::Normal)), "The displacement along the outward normal: a roller.";
         flux: thermal(field().map(Condition::Flux)), "k du/dn; positive flows in.";
         convection: thermal(convection()), "k du/dn = h (ambient - u).";
-        traction: elastic(field().pair("[tx, ty]").map(Condition::Traction)), "Force per length, [tx, ty].";
-        pressure: elastic(field().map(Condition::Pressure)), "Normal force per length; positive pushes in.";
-    } |node| entry(on, [value, normal, flux, convection, traction, pressure].into_iter().flatten().collect(), node))
+        traction: elastic(field().pair("[tx, ty]").map(Condition::Traction)), "Force per area, [tx, ty].";
+        pressure: elastic(field().map(Condition::Pressure)), "Normal force per area; positive pushes in.";
+        force: elastic(number().pair("[fx, fy]").map(Condition::Force)), "A total force [fx, fy], spread evenly.";
+        moment: elastic(only_if_plane(number().map(Condition::Moment))), "A total moment, anticlockwise.";
+        bearing: elastic(only_if_plane(number().pair("[fx, fy]").map(Condition::Bearing))),
+            "A pin's total force [fx, fy], as a cosine pressure on half of a round hole.";
+        spring: elastic(spring()), "Force per area and displacement: k, or [normal, tangential].";
+    } |node| {
+        let given = [value, normal, flux, convection, traction, force, moment, bearing, spring, pressure];
+        entry(on, given.into_iter().flatten().collect(), node)
+    })
 }
 
 fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boundary> {
     let mut held = conditions.iter().filter(|given| matches!(given, Condition::Value(_) | Condition::Normal(_)));
     let fault = match (held.next(), held.next(), &conditions[..]) {
         (_, _, []) => Some(
-            "an entry needs a condition; give \"value\", \"normal\", \"flux\", \"convection\", \"traction\" or \"pressure\"",
+            "an entry needs a condition; give \"value\", \"normal\", \"flux\", \"convection\", \"traction\", \
+             \"pressure\", \"force\", \"moment\", \"bearing\" or \"spring\"",
         ),
         (_, Some(_), _) => Some("\"value\" and \"normal\" both hold the edge; give one of them"),
         (Some(Condition::Value(values)), _, [_, _, ..]) if values.iter().all(Option::is_some) => {
@@ -72,13 +99,17 @@ fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boun
         (Some(Condition::Normal(_)), _, [.., Condition::Pressure(_)]) => {
             Some("\"normal\" holds the one direction in which a \"pressure\" acts; give one of them")
         }
+        (Some(Condition::Normal(_)), ..) if conditions.iter().any(|given| matches!(given, Condition::Bearing(_))) => {
+            Some("\"normal\" holds the one direction in which a \"bearing\" acts; give one of them")
+        }
         _ => None,
     };
     if let Some(fault) = fault {
         return Err(node.error(fault));
     }
     let follows_edge = |given: &Condition| {
-        matches!(given, Condition::Normal(_) | Condition::Pressure(_) | Condition::Convection { .. })
+        use Condition::{Bearing, Convection, Normal, Pressure, Spring, Springs};
+        matches!(given, Normal(_) | Pressure(_) | Convection { .. } | Bearing(_) | Spring(_) | Springs(_))
     };
     let needs_edge = conditions.iter().any(follows_edge);
     if needs_edge && on.iter().any(|place| matches!(place, Place::Point(_))) {
@@ -86,5 +117,5 @@ fn entry(on: Vec<Place>, conditions: Vec<Condition>, node: &Node) -> Result<Boun
             .near("on")
             .error("this condition needs an edge; at a point use \"value\", \"flux\" or \"traction\""));
     }
-    Ok(Boundary { on, conditions })
+    Ok(Boundary { key: node.key.clone(), on, conditions })
 }

@@ -1,40 +1,119 @@
 //! Materials and the regions that hold them.
 
 use super::json::Node;
-use super::kind::{Kind, field, name, record};
+use super::kind::{Kind, field, name, positive, record};
+use super::loads::only_if_elastic;
 use super::shapes::outline;
 use crate::error::Result;
-use crate::{Extent, Formula, Material, Region, check_conductivity, check_poisson, check_young};
+use crate::{Extent, Formula, Material, Physics, Region, Solid, Stiffness};
+use crate::{check_conductivity, check_orthotropic, check_poisson, check_young};
 
 pub fn unit_conductor() -> Material {
     Material::Conductor([1.0, 1.0, 0.0].map(Formula::from))
 }
 
+/// One field, or a list with one for each axis.
+fn by_axis() -> Kind<Option<Vec<Formula>>> {
+    let list = field().list().with("minItems", 1).with("maxItems", 3);
+    field().map(|one| vec![one]).or(list.expecting("a list of up to three of them")).optional()
+}
+
 pub fn material() -> Kind<Material> {
     record!({
-        conductivity: conductivity().optional(), "Diffusion: k, or a symmetric positive definite matrix. Default 1.";
-        young: checked_field(|young, _| check_young(young)), "Elasticity: Young's modulus.";
-        poisson: checked_field(|nu, node| check_poisson(nu, node.context.physics)), "Elasticity: Poisson's ratio.";
-    } |node| match (node.is_elastic(), conductivity, young, poisson) {
-        (false, conductivity, None, None) => Ok(conductivity.map_or_else(unit_conductor, Material::Conductor)),
-        (false, ..) => Err(node.error(
-            "\"young\" and \"poisson\" belong to elasticity; give \"conductivity\", or change \"physics\"",
-        )),
-        (true, None, Some(young), Some(poisson)) => Ok(Material::Solid { young, poisson }),
-        (true, Some(_), ..) => Err(node.error(
-            "\"conductivity\" belongs to diffusion; give \"young\" and \"poisson\", or change \"physics\"",
-        )),
-        (true, ..) => Err(node.error("an elastic material needs both \"young\" and \"poisson\"")),
+        conductivity: conductivity().optional(), "k, or a symmetric positive definite matrix. Default 1.";
+        young: by_axis(), "Elasticity: Young's modulus; orthotropic, [E1, E2], or [E1, E2, E3] outside plane stress.";
+        poisson: by_axis(), "Elasticity: Poisson's ratio; orthotropic, nu12, or [nu12, nu13, nu23] outside plane stress.";
+        shear: field().optional(), "Orthotropic: the shear modulus G12.";
+        angle: field().optional(), "Orthotropic: degrees anticlockwise from x to axis 1. Default 0.";
+        expansion: by_axis(), "Elasticity: the strain per degree; orthotropic, also one for each axis.";
+    } |node| {
+        if !node.is_elastic() {
+            let keys = ["young", "poisson", "shear", "angle", "expansion"];
+            return match keys.into_iter().find(|key| node.get(key).is_some_and(|value| !value.is_null())) {
+                None => Ok(conductivity.map_or_else(unit_conductor, Material::Conductor)),
+                Some(key) => Err(node.error(format!(
+                    "\"{key}\" belongs to elasticity; give \"conductivity\", or change \"physics\""
+                ))),
+            };
+        }
+        let (Some(young), Some(poisson)) = (young, poisson) else {
+            return Err(node.error("an elastic material needs both \"young\" and \"poisson\"; add them, or change \"physics\""));
+        };
+        let stiffness = match (&young[..], &poisson[..], &shear, &angle) {
+            ([young], [poisson], None, None) => isotropic(young, poisson, node)?,
+            _ => orthotropic(&young, &poisson, shear, angle, node)?,
+        };
+        let expansion = expansion.map(|given| along_axes(&given, young.len(), &node.near("expansion"))).transpose()?;
+        Ok(Material::Solid(Solid { stiffness, expansion, conductivity }))
     })
 }
 
-/// An optional field that is checked now if it is constant.
-fn checked_field(check: fn(f64, &Node) -> Result<()>) -> Kind<Option<Formula>> {
-    let checked = field().then(move |formula, node| {
-        formula.constant().map_or(Ok(()), |value| check(value, node)).map_err(|error| node.locate(error))?;
-        Ok(formula)
+/// Constants are checked now, and fields where they are used.
+fn isotropic(young: &Formula, poisson: &Formula, node: &Node) -> Result<Stiffness> {
+    young.constant().map_or(Ok(()), check_young).map_err(|error| node.near("young").locate(error))?;
+    let check = |nu: f64| check_poisson(nu, node.context.physics);
+    poisson.constant().map_or(Ok(()), check).map_err(|error| node.near("poisson").locate(error))?;
+    Ok(Stiffness::Isotropic { young: young.clone(), poisson: poisson.clone() })
+}
+
+fn orthotropic(
+    young: &[Formula],
+    poisson: &[Formula],
+    shear: Option<Formula>,
+    angle: Option<Formula>,
+    node: &Node,
+) -> Result<Stiffness> {
+    let is_thin = node.context.physics == Physics::PlaneStress;
+    let (young, poisson, shear) = match (young, poisson, shear) {
+        ([a, b, c], [d, e, f], Some(shear)) => ([a, b, c].map(Formula::clone), [d, e, f].map(Formula::clone), shear),
+        // In plane stress the third axis plays no part.
+        ([a, b], [d], Some(shear)) if is_thin => {
+            ([a, b, b].map(Formula::clone), [d.clone(), 0.0.into(), 0.0.into()], shear)
+        }
+        _ => {
+            let wanted = match is_thin {
+                true => "\"young\": [E1, E2], \"poisson\": nu12",
+                false => "\"young\": [E1, E2, E3], \"poisson\": [nu12, nu13, nu23]",
+            };
+            return Err(node.error(format!(
+                "in this physics an orthotropic material needs {wanted} and \"shear\": G12; an isotropic one has one \
+                 \"young\", one \"poisson\", and no \"shear\" or \"angle\""
+            )));
+        }
+    };
+    let constants: Vec<f64> = young.iter().chain(&poisson).chain([&shear]).filter_map(Formula::constant).collect();
+    if let Ok(constants) = constants.try_into() {
+        check_orthotropic(constants)
+            .map_err(|(k, error)| node.near(["young", "poisson", "shear"][k / 3]).locate(error))?;
+    }
+    Ok(Stiffness::Orthotropic { young, poisson, shear, angle: angle.unwrap_or_else(|| 0.0.into()) })
+}
+
+/// The expansion along three axes, for a material that has this many Young's moduli.
+fn along_axes(given: &[Formula], moduli: usize, node: &Node) -> Result<[Formula; 3]> {
+    if given.len() != 1 && given.len() != moduli {
+        return Err(node.error("give one expansion, or one for each entry of an orthotropic \"young\""));
+    }
+    Ok([0, 1, 2].map(|axis| given[axis.min(given.len() - 1)].clone()))
+}
+
+pub fn thickness() -> Kind<Option<f64>> {
+    let checked = positive().then(|thickness, node| match node.context.physics.is_axisymmetric() {
+        true => Err(node.error("a body of revolution has no thickness; remove this key")),
+        false => Ok(thickness),
     });
     checked.optional()
+}
+
+pub fn initial_stress() -> Kind<Vec<Formula>> {
+    let list = field().list().with("minItems", 3).with("maxItems", 4).expecting("[xx, yy, xy]");
+    let checked = list.then(|stress, node| match (node.context.physics, stress.len()) {
+        (Physics::Axisymmetric | Physics::PlaneStrain, 4) => Ok(stress),
+        (Physics::Axisymmetric, _) => Err(node.error("expected four stresses, [rr, zz, rz, hoop]")),
+        (_, 3) => Ok(stress),
+        _ => Err(node.error("expected three stresses, [xx, yy, xy]; plane strain may have zz as a fourth")),
+    });
+    only_if_elastic(true, checked, "remove it").map(Option::unwrap_or_default).or_default()
 }
 
 fn conductivity() -> Kind<[Formula; 3]> {
@@ -64,11 +143,19 @@ pub fn region() -> Kind<Region> {
         outline: outline().optional(), "The region is the part of the body inside this outline.";
         layer: name().optional(), "The region is inside the loops on this layer of the drawing.";
         on: Kind::one_or_more(name).optional(), "The region is these cell groups of the mesh file.";
-        material: material(), "What the region is made of.";
-    } |node| match (outline, layer, on) {
-        (Some(outline), None, None) => Ok(Region { extent: Extent::Outline(outline), material }),
-        (None, Some(layer), None) => Ok(Region { extent: Extent::Layer(layer), material }),
-        (None, None, Some(groups)) => Ok(Region { extent: Extent::Groups(groups), material }),
-        _ => Err(node.error("give exactly one of \"outline\", \"layer\" and \"on\"")),
+        material: material().optional(), "What the region is made of. Default: the top level's material.";
+        thickness: thickness(), "Its thickness. Default: the top level's.";
+        initial_stress: initial_stress(), "Its stress at zero strain, in place of the top level's.";
+    } |node| {
+        let extent = match (outline, layer, on) {
+            (Some(outline), None, None) => Extent::Outline(outline),
+            (None, Some(layer), None) => Extent::Layer(layer),
+            (None, None, Some(groups)) => Extent::Groups(groups),
+            _ => return Err(node.error("give exactly one of \"outline\", \"layer\" and \"on\"")),
+        };
+        if material.is_none() && thickness.is_none() && initial_stress.is_empty() {
+            return Err(node.error("the key \"material\" is missing; add it, or a \"thickness\" or an \"initial_stress\""));
+        }
+        Ok(Region { extent, material, thickness, initial_stress })
     })
 }

@@ -1,5 +1,6 @@
 //! The problem file.
 
+mod cases;
 mod checks;
 mod drawing;
 mod edges;
@@ -21,7 +22,7 @@ use crate::formula::Scope;
 use crate::limits::PROBLEM_BYTES;
 use crate::{Geometry, Growth, Loading, Physics, Problem, text};
 use json::{Context, Node};
-use kind::{Kind, choice, field, number_that, record};
+use kind::{Kind, choice, field, number_that, positive, record};
 use std::path::Path;
 
 /// Reads and checks a problem file. Each override is a parameter's name and a formula to replace its value.
@@ -41,7 +42,7 @@ pub fn parse_problem(text: &str, folder: &Path, overrides: &[(String, String)]) 
     }
     // The other keys depend on these two. A fault in "physics" is reported in its turn, after unknown keys.
     let bare = Context { text, scope: Scope::default(), physics: Physics::Diffusion };
-    let root = Node { value: &value, key: String::new(), context: &bare };
+    let root = Node { value: &value, key: String::new(), context: &bare, is_heat: false };
     let context = Context {
         text,
         scope: parameters::define(root.get("parameters"), overrides)?,
@@ -74,6 +75,8 @@ fn physics() -> Kind<Physics> {
         ("diffusion", Physics::Diffusion),
         ("plane_stress", Physics::PlaneStress),
         ("plane_strain", Physics::PlaneStrain),
+        ("axisymmetric", Physics::Axisymmetric),
+        ("axisymmetric_diffusion", Physics::AxisymmetricDiffusion),
     ])
 }
 
@@ -89,13 +92,18 @@ fn problem() -> Kind<Problem> {
         version: version.optional(), "The version of the format: 1.";
         parameters: parameters.with("additionalProperties", field().schema).optional(),
             "Named numbers and formulas, in any order. --set NAME=VALUE overrides them.";
-        physics: physics(), "The equation. Elasticity is per unit thickness.";
+        physics: physics(), "The equation. In a body of revolution x is the radius and y the axis.";
         geometry: shapes::geometry(), "The body: outlines with holes, a drawing, or a mesh file.";
         material: materials::material().optional(), "The material outside all regions.";
         regions: materials::region().list().or_default(), "Parts of another material. The later one holds.";
-        source: per_component(), "Heat source, or body force [fx, fy], per area.";
+        thickness: materials::thickness(), "The thickness of a plane body. Default 1.";
+        source: per_component(), "Heat source, or body force [fx, fy], per volume.";
+        temperature: cases::temperature(),
+            "Elasticity: the rise above the stress-free temperature, or a heat problem that gives it.";
+        initial_stress: materials::initial_stress(), "Elasticity: the stress [xx, yy, xy] at zero strain; hoop stress fourth.";
         boundary: loads::boundary().list().or_default(),
             "Boundary conditions. The later one holds; what is not named is insulated or free.";
+        cases: cases::cases().or_default(), "Named loads, each added to those above, on the same supports.";
         cracks: places::crack().list().or_default(), "Cracks, or in diffusion insulating slits.";
         joints: settings::joint().list().or_default(), "Thin soft or stiff layers.";
         discretization: settings::discretization().or_default(), "The method and its settings.";
@@ -105,16 +113,19 @@ fn problem() -> Kind<Problem> {
             "The error wanted in peaks, stresses and gradients, relative to the largest. Unasked, 1e-3 is aimed at.";
         lines: lines::line().list().or_default(), "Lines along which to report the field and what crosses them.";
         probes: shapes::point().list().or_default(), "Points at which to report the field.";
+        reference_length: loads::only_if_elastic(true, positive(), "remove it"),
+            "Where the phase angle of an interface crack is taken. Default: the crack's length.";
         exact: per_component(), "The exact solution, u or [ux, uy], for the true errors.";
         growth: loads::only_if_elastic(true, growth::growth(), "remove it"), "How cracks grow in `pufem grow`.";
     } |node| {
         let _already_applied = (version, parameters);
         let parameters = node.context.scope.constants();
-        let material = material.or_else(|| (physics == Physics::Diffusion).then(materials::unit_conductor));
+        let material = material.or_else(|| (!physics.is_elastic()).then(materials::unit_conductor));
         Ok(Problem {
             parameters,
             physics, geometry, material, regions, source, boundary, cracks, joints, discretization, tolerance, probes,
-            stress_tolerance, lines, exact, growth,
+            stress_tolerance, lines, exact, growth, thickness: thickness.unwrap_or(1.0), temperature, initial_stress, cases,
+            reference_length,
         })
     })
 }

@@ -28,11 +28,18 @@ pub fn crack() -> Kind<Crack> {
         path: path.optional(), "Its vertices, as in an outline. An end inside the body is a tip.";
         layer: name().optional(), "The layer of the drawing whose lines are cracks, instead of a path.";
         pressure: only_if_elastic(true, field(), "remove it"), "Elasticity: the pressure on both faces.";
+        traction: only_if_elastic(true, field().pair("[normal, shear]"), "remove it"),
+            "Elasticity: the load [normal, shear] on both faces, with the signs of K1 and K2.";
     } |node| {
         if path.is_some() == layer.is_some() {
             return Err(node.error("give exactly one of \"path\" and \"layer\""));
         }
-        let mut crack = Crack { path: Vec::new(), curved: Vec::new(), layer, pressure };
+        let [pressure, shear] = match (pressure, traction) {
+            (Some(_), Some(_)) => return Err(node.error("the normal \"traction\" is the \"pressure\"; give one of them")),
+            (pressure, None) => [pressure, None],
+            (None, Some(traction)) => traction.map(Some),
+        };
+        let mut crack = Crack { path: Vec::new(), curved: Vec::new(), layer, pressure, shear };
         crack.follow(&path.unwrap_or_default());
         Ok(crack)
     })

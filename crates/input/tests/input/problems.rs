@@ -42,7 +42,7 @@ fn a_thermal_problem_has_defaults_and_relative_paths() {
     assert!(matches!(&wall.geometry, Geometry::Mesh(path) if path == Path::new("folder/meshes/wall.msh")));
     let Some(Material::Conductor(k)) = wall.material else { panic!("no default material") };
     assert_eq!(k.map(|entry| entry.constant().unwrap()), [1.0, 1.0, 0.0]);
-    let Material::Conductor(k) = &wall.regions[0].material else { panic!("not a conductor") };
+    let Some(Material::Conductor(k)) = &wall.regions[0].material else { panic!("not a conductor") };
     assert_eq!(k.each_ref().map(|entry| entry.eval([2.0, 0.5, 0.0])), [2.0, 3.0, 1.0]);
     assert!(matches!(&wall.regions[0].extent, Extent::Groups(names) if names == &["brick", "7"]));
 }

@@ -4,10 +4,12 @@
 //!   a(u, v) = ∫ ε(v) : σ(u) dx dy,    ε = (∇u + ∇uᵀ) / 2,    σ = λ tr(ε) I + 2 μ ε.
 //! ```
 //!
-//! Strains are (εxx, εyy, 2 εxy, εzz), and stresses are (σxx, σyy, σxy, σzz).
+//! Strains are (εxx, εyy, 2 εxy, εzz), and stresses are (σxx, σyy, σxy, σzz). `orthotropy` has the
+//! other law for σ.
 
+use super::orthotropy::Orthotropy;
 use super::{Form, Impossible, Moduli, Strain, Stress};
-use crate::{Derived, Law, PeakKind, Picture, Quantity, Results, Words, wording};
+use crate::{Derived, Law, PeakKind, Picture, Quantity, Response, Results, Words, wording};
 use pufem_enrich::State;
 use pufem_input::Physics;
 use pufem_mesh::{Matrix, Point};
@@ -22,9 +24,14 @@ pub enum Plane {
     Strain,
 }
 
-/// An isotropic solid. A material's constants are Young's modulus and Poisson's ratio.
+/// A solid. An isotropic material's constants are Young's modulus, Poisson's ratio and, if it expands, its expansion. An
+/// orthotropic one's are E1, E2, E3, ν12, ν13, ν23, G12, the angle of axis 1 in degrees, and three expansions.
 #[derive(Clone, Copy, Debug)]
 pub struct Elasticity(pub Plane);
+
+fn orthotropy(constants: &[f64]) -> Option<Orthotropy<'_>> {
+    constants.try_into().ok().map(Orthotropy)
+}
 
 impl Elasticity {
     /// λ and μ. In plane stress λ is reduced, for εzz has been eliminated.
@@ -50,6 +57,9 @@ impl Form for Elasticity {
 
     #[rustfmt::skip]
     fn moduli(&self, constants: &[f64]) -> Result<Moduli, Impossible> {
+        if let Some(solid) = orthotropy(constants) {
+            return solid.check().map(|()| solid.moduli(self.0));
+        }
         let (lambda, mu) = self.lame(constants);
         let (physics, [zx, zz]) = match self.0 {
             Plane::Stress => (Physics::PlaneStress, [0.0, 0.0]),
@@ -65,12 +75,22 @@ impl Form for Elasticity {
         ))
     }
 
+    fn expansion(&self, constants: &[f64]) -> Strain {
+        match orthotropy(constants) {
+            Some(solid) => solid.expansion(),
+            None => Strain::new(1.0, 1.0, 0.0, 1.0) * constants.get(2).copied().unwrap_or(0.0),
+        }
+    }
+
     fn rigid_motions(&self) -> Vec<State> {
         let rotation = State { value: Point::zeros(), gradient: Matrix::new(0.0, -1.0, 1.0, 0.0) };
         vec![State::uniform(Point::x()), State::uniform(Point::y()), rotation]
     }
 
     fn medium(&self, constants: &[f64]) -> Medium {
+        if let Some(solid) = orthotropy(constants) {
+            return solid.medium(self.0);
+        }
         let (lambda, mu) = self.lame(constants);
         Medium::Solid { shear: mu, kolosov: (lambda + 3.0 * mu) / (lambda + mu) }
     }
@@ -95,13 +115,49 @@ fn principal(stress: &Stress) -> [f64; 2] {
     [center + radius, center - radius]
 }
 
-/// Irwin's G = (K1² + K2²) / E', with E' = 4 μ (λ + μ) / (λ + 2 μ).
+/// Irwin's G = (K1² + K2²) / E' in an isotropic solid, with E' = 4 μ (λ + μ) / (λ + 2 μ).
 fn energy_release_rate(law: &Law, [k1, k2]: [f64; 2]) -> f64 {
     let (lambda, mu) = (law.moduli.m12, law.moduli.m33);
     (k1 * k1 + k2 * k2) * (lambda + 2.0 * mu) / (4.0 * mu * (lambda + mu))
 }
 
-static RESULTS: Results = Results {
+fn derived(at: &Response) -> Derived {
+    Derived {
+        stress: Some(at.stress.xyz().into()),
+        von_mises: Some(von_mises(&at.stress)),
+        principal: Some(principal(&at.stress)),
+        ..Derived::default()
+    }
+}
+
+/// In a body of revolution the hoop stress is a principal stress too, and often the greatest.
+pub(super) static REVOLVED_RESULTS: Results = Results {
+    derived: |at| Derived { hoop_stress: Some(at.stress.w), ..derived(at) },
+    peaks: &[
+        RESULTS.peaks[0],
+        PeakKind { of: |at| principal(&at.stress)[0].max(at.stress.w), ..RESULTS.peaks[1] },
+        RESULTS.peaks[2],
+    ],
+    words: Words {
+        probe_columns: &[
+            "ur",
+            "uz",
+            "stress rr",
+            "stress zz",
+            "stress rz",
+            "hoop stress",
+            "von Mises",
+            "principal 1",
+            "principal 2",
+        ],
+        resultant: "the force on the body, for the whole revolution",
+        resultant_columns: &["fr", "fz"],
+        ..RESULTS.words
+    },
+    ..RESULTS
+};
+
+const RESULTS: Results = Results {
     fields: &[
         Quantity { name: "displacement", components: 2, of: |at, out| out.copy_from_slice(at.state.value.as_slice()) },
         Quantity { name: "von_mises", components: 1, of: |at, out| out[0] = von_mises(&at.stress) },
@@ -112,12 +168,7 @@ static RESULTS: Results = Results {
             of: |at, out| out.copy_from_slice(&[at.stress[0], at.stress[1], at.stress[3], at.stress[2], 0.0, 0.0]),
         },
     ],
-    derived: |at| Derived {
-        stress: Some(at.stress.xyz().into()),
-        von_mises: Some(von_mises(&at.stress)),
-        principal: Some(principal(&at.stress)),
-        ..Derived::default()
-    },
+    derived,
     peaks: &[
         PeakKind {
             name: "von_mises",

@@ -4,12 +4,15 @@
 //!   ∫ ε(v) · (D ε(u) + σ₀) dm  +  ∫ v · h (u − u₀) ds  =  ∫ v · f dm  +  ∫ v · t ds.
 //! ```
 //!
-//! A [`Form`] gives the strain ε, the moduli D, the initial stress σ₀ and the measure dm, which also weights ds. The
-//! model's conditions give h, u₀ and t. The rest of the program derives what it needs from these.
+//! A [`Form`] gives the strain ε, the moduli D, the thermal part of σ₀ and the measure dm, which also weights ds. The
+//! model gives the temperature, the rest of σ₀, and by its conditions h, u₀ and t. The rest of the program derives what it needs from these.
 
+mod axisymmetric;
 mod conduction;
 mod elasticity;
+mod orthotropy;
 
+pub use axisymmetric::Axisymmetric;
 pub use conduction::Conduction;
 pub use elasticity::{Elasticity, Plane};
 
@@ -53,12 +56,17 @@ pub trait Form: std::fmt::Debug + Send + Sync {
     /// D.
     fn moduli(&self, constants: &[f64]) -> Result<Moduli, Impossible>;
 
-    /// σ₀, the stress at zero strain.
-    fn initial_stress(&self, _constants: &[f64]) -> Stress {
-        Stress::zeros()
+    /// The strain that one degree gives without stress.
+    fn expansion(&self, _constants: &[f64]) -> Strain {
+        Strain::zeros()
     }
 
-    /// dm / (dx dy).
+    /// How far a point is from the axis about which the section is revolved, if it is. It is exactly zero on the axis.
+    fn distance_to_axis(&self, _at: Point) -> f64 {
+        f64::INFINITY
+    }
+
+    /// dm / (dx dy), per unit thickness.
     fn measure(&self, _at: Point) -> f64 {
         1.0
     }

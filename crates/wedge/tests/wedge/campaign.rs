@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use fastrand::Rng;
-use pufem_wedge::{Face, Medium, Sector, Wedge};
+use pufem_wedge::{Face, Medium, Orthotropic, Sector, Wedge};
 
 use crate::properties::{sizes, verify};
 use crate::{assert_near, dot, sample, solid, spans, spectral, traction, unit, wedge};
@@ -54,6 +54,36 @@ fn jittered(mut wedge: Wedge, rng: &mut Rng) -> Wedge {
     wedge
 }
 
+/// A random elastic wedge whose first sector, and about half of the others, are orthotropic. Half of those are within a
+/// small factor of a double root, where an isotropic solid has its own.
+fn orthotropic(rng: &mut Rng, anisotropy: f64) -> Wedge {
+    let mut wedges = std::iter::repeat_with(|| random(rng, 100.0, 1.0));
+    let mut wedge = wedges.find(|wedge| matches!(wedge.sectors[0].medium, Medium::Solid { .. })).unwrap();
+    for (k, sector) in wedge.sectors.iter_mut().enumerate() {
+        let Medium::Solid { shear, .. } = sector.medium else { continue };
+        let stretch = if rng.bool() { 1.0 } else { anisotropy.powf(0.5 * rng.f64()) };
+        let off = if rng.bool() { (2.0 * rng.f64() - 1.3).exp() } else { 1.0 + 0.1f64.powf(1.0 + 15.0 * rng.f64()) };
+        let moduli = [3.0 * stretch, 3.0 / stretch, 1.0, off].map(|entry| entry * shear);
+        if k == 0 || rng.bool() {
+            let angle = if rng.bool() { wedge.start } else { TAU * rng.f64() };
+            sector.medium = Medium::Orthotropic(Orthotropic { moduli, angle });
+        }
+    }
+    wedge
+}
+
+#[test]
+fn orthotropic_wedges_satisfy_their_equations() {
+    let mut rng = Rng::with_seed(7);
+    let wedges = std::iter::repeat_with(|| orthotropic(&mut rng, 50.0)).take(60);
+    let (resolved, unresolved): (Vec<Wedge>, Vec<Wedge>) = wedges.partition(|wedge| wedge.expand(3.6).is_ok());
+    for wedge in &resolved {
+        verify(wedge, 3.6, 1e-8);
+    }
+    // A junction of two solids that are all but alike has four roots at each integer, which may not be told apart.
+    assert!(unresolved.len() <= 1 && unresolved.iter().all(|wedge| wedge.faces.is_none()), "{unresolved:?}");
+}
+
 #[test]
 fn ordinary_wedges_satisfy_their_equations() {
     let mut rng = Rng::with_seed(1);
@@ -87,7 +117,9 @@ fn no_root_is_missed_or_invented() {
         [3.0, 20.0, 100.0]
             .map(|end| wedge(0.0, &[(1.0, stiff), (end, soft), (end + 1.0, stiff)], Some([Face::Free, face])))
     });
-    for wedge in (0..60).map(|_| random(&mut rng, 1e3, 5.0)).chain(layered) {
+    for wedge in
+        (0..70).map(|k| if k < 60 { random(&mut rng, 1e3, 5.0) } else { orthotropic(&mut rng, 5.0) }).chain(layered)
+    {
         let mut reference = spectral::exponents(&wedge);
         for mode in wedge.expand(3.1).unwrap().modes() {
             reference.sort_by(|a, b| (b - mode.exponent).norm().total_cmp(&(a - mode.exponent).norm()));
@@ -100,7 +132,7 @@ fn no_root_is_missed_or_invented() {
             Face::Held(direction) => dot(*direction, normal).abs() < 1e-14,
             _ => *face == Face::Free,
         });
-        let rotations = usize::from(turns && matches!(wedge.sectors[0].medium, Medium::Solid { .. }));
+        let rotations = usize::from(turns && !matches!(wedge.sectors[0].medium, Medium::Conductor(_)));
         assert_eq!(reference.len(), rotations, "{reference:?}: {wedge:?}");
         assert!(reference.iter().all(|exponent| (exponent - 1.0).norm() < 1e-3), "{reference:?}: {wedge:?}");
     }

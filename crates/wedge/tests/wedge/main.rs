@@ -5,7 +5,7 @@ mod closed_forms;
 mod properties;
 mod spectral;
 
-use pufem_wedge::{Face, Functions, Jet, Medium, Sector, Wedge};
+use pufem_wedge::{Face, Functions, Jet, Medium, Orthotropic, Sector, Wedge};
 
 fn conductor(k: f64) -> Medium {
     Medium::Conductor([k, k, 0.0])
@@ -41,6 +41,13 @@ fn traction(medium: Medium, g: [[f64; 2]; 2], n: [f64; 2]) -> [f64; 2] {
         Medium::Solid { shear, kolosov } => {
             let pressure = shear * (3.0 - kolosov) / (kolosov - 1.0) * (g[0][0] + g[1][1]);
             [0, 1].map(|i| pressure * n[i] + shear * dot([g[i][0] + g[0][i], g[i][1] + g[1][i]], n))
+        }
+        Medium::Orthotropic(Orthotropic { moduli: [c11, c22, c12, c66], angle }) => {
+            let [a, b] = [angle, angle + std::f64::consts::FRAC_PI_2].map(unit);
+            let slope = |of: [f64; 2], along: [f64; 2]| dot(of, g.map(|row| dot(row, along)));
+            let (s11, s22) = (c11 * slope(a, a) + c12 * slope(b, b), c12 * slope(a, a) + c22 * slope(b, b));
+            let s12 = c66 * (slope(a, b) + slope(b, a));
+            [0, 1].map(|i| a[i] * (s11 * dot(a, n) + s12 * dot(b, n)) + b[i] * (s12 * dot(a, n) + s22 * dot(b, n)))
         }
     }
 }

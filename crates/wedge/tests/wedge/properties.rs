@@ -22,6 +22,7 @@ fn stiffness(medium: Medium) -> f64 {
     match medium {
         Medium::Conductor([xx, yy, _]) => xx + yy,
         Medium::Solid { shear, kolosov } => shear * (kolosov + 1.0) / (kolosov - 1.0),
+        Medium::Orthotropic(solid) => solid.moduli[0].max(solid.moduli[1]),
     }
 }
 
@@ -100,7 +101,7 @@ pub fn differences(wedge: &Wedge, functions: &Functions) -> [f64; 2] {
 pub fn biorthonormality(wedge: &Wedge, expansion: &Expansion) -> f64 {
     let all: Vec<_> = (0..expansion.modes().len()).collect();
     let (modes, duals, r) = (expansion.functions(&all, 0..=0), expansion.duals(&all), 0.6);
-    let elastic = matches!(wedge.sectors[0].medium, Medium::Solid { .. });
+    let elastic = !matches!(wedge.sectors[0].medium, Medium::Conductor(_));
     let allowed = |motion: &dyn Fn([f64; 2]) -> [f64; 2]| {
         let rays = [0.0, wedge.sectors[wedge.sectors.len() - 1].end].map(|angle| unit(wedge.start + angle));
         wedge.faces.iter().flatten().zip(rays).all(|(face, ray)| match face {
@@ -113,7 +114,8 @@ pub fn biorthonormality(wedge: &Wedge, expansion: &Expansion) -> f64 {
     let rule = pufem_quad::gauss_legendre(12);
     let mut sums = vec![vec![[0.0; 2]; all.len()]; all.len() + usize::from(slides) + usize::from(turns)];
     for (sector, (from, to, medium)) in spans(wedge).into_iter().enumerate() {
-        let anisotropic = matches!(medium, Medium::Conductor([xx, yy, xy]) if xx != yy || xy != 0.0);
+        let anisotropic = matches!(medium, Medium::Conductor([xx, yy, xy]) if xx != yy || xy != 0.0)
+            || matches!(medium, Medium::Orthotropic(_));
         let panels = ((to - from) * if anisotropic { 150.0 } else { 5.0 }).ceil();
         for (panel, k) in (0..panels as u32).flat_map(|panel| (0..12).map(move |k| (panel, k))) {
             let angle = from + (to - from) * (f64::from(panel) + rule.points[k][0]) / panels;

@@ -20,10 +20,10 @@ fn shapes(t: f64) -> Vec<[f64; 2]> {
 
 /// The eigenvalues of `λ² A + λ B + C`, the weak form for `u = r^λ f(θ)` tested with `r^-λ g(θ)`.
 pub fn exponents(wedge: &Wedge) -> Vec<Complex64> {
-    let components = if matches!(wedge.sectors[0].medium, Medium::Solid { .. }) { 2 } else { 1 };
+    let components = if matches!(wedge.sectors[0].medium, Medium::Conductor(_)) { 1 } else { 2 };
     let mut elements = Vec::new();
     for (from, to, medium) in spans(wedge) {
-        let count = ((to - from) * if components == 1 { 2.0 } else { 0.8 }).ceil();
+        let count = ((to - from) * if matches!(medium, Medium::Solid { .. }) { 0.8 } else { 2.0 }).ceil();
         let width = (to - from) / count;
         elements.extend((0..count as u32).map(|k| (from + f64::from(k) * width, width, medium)));
     }
