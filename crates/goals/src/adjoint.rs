@@ -15,8 +15,8 @@ pub(crate) fn products(operator: &Operator, comparison: &Comparison, load: &Load
     let mut difference = fine?;
     difference.iter_mut().zip(coarse?).for_each(|(fine, coarse)| *fine -= coarse);
     let adjoint = operator.energies([&difference])?;
-    let primal = &comparison.indicators.energies;
-    Ok((0..adjoint.len()).map(|k| adjoint[k][0] * comparison.decay[k] * primal[k]).collect())
+    let primal = &comparison.indicators;
+    Ok((0..adjoint.len()).map(|k| adjoint[k][0] * comparison.decay[k] * primal.above_noise(k)).collect())
 }
 
 /// An error, and the subcells that it comes from.

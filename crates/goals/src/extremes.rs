@@ -3,7 +3,7 @@
 use crate::adjoint::Weighted;
 use crate::reader::Reader;
 use crate::spot::{self, Spot, VALUE};
-use crate::{Answer, Context, Extreme, Quantity, Report, TOLERANCE};
+use crate::{Answer, Context, Extreme, Quantity, Report, STRESS_TOLERANCE};
 use pufem_adapt::Goal;
 use pufem_assembly::{Quadrature, Sampler};
 use pufem_error::Result;
@@ -109,7 +109,7 @@ impl Search<'_> {
         integral / measure
     }
 
-    /// Adds the spots that the tolerance covers to `spots`.
+    /// Adds the spots that the stress tolerance covers to `spots`.
     fn along(&mut self, condition: &Condition, sides: &[Side], spots: &mut Vec<(Spot, f64)>) -> Result<Along> {
         let (context, model) = (self.context, self.reader.model);
         let by_side =
@@ -152,7 +152,7 @@ impl Extremes {
             if sides.is_empty() { Ok(Along::default()) } else { search.along(condition, sides, &mut spots) }
         };
         let by_condition = model.conditions.iter().zip(&sides).map(along).collect::<Result<_>>()?;
-        Ok(Self { by_condition, goal: spot::goal(context, TOLERANCE, &spots)? })
+        Ok(Self { by_condition, goal: spot::goal(context, STRESS_TOLERANCE, &spots)? })
     }
 }
 

@@ -50,6 +50,11 @@ pub(crate) struct Indicators {
 }
 
 impl Indicators {
+    /// A subcell's share without its round-off, which no refinement lowers. A trace stays, to tell subcells apart.
+    pub fn above_noise(&self, subcell: usize) -> f64 {
+        (self.energies[subcell] - self.noise).max(1e-4 * self.energies[subcell])
+    }
+
     /// Asks that an error of the whole body, which is `excess` times its tolerance, fall with these indicators.
     pub fn mark_all(&self, excess: f64, marking: &mut Marking) {
         self.mark(0..self.energies.len(), excess, marking);
