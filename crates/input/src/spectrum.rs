@@ -21,7 +21,7 @@ pub fn read_spectrum(path: &Path) -> Result<Vec<f64>> {
 /// Reads the text of a spectrum file.
 pub fn parse_spectrum(text: &str) -> Result<Vec<f64>> {
     let text = text::tidy(text);
-    let lines = || (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or_default()));
+    let lines = || (1..).zip(text.lines().map(without_comment));
     let commas_separate = lines().flat_map(|(_, line)| words(line)).any(shows_separator);
     let mut factors = Vec::new();
     let mut first_column = FirstColumn::default();
@@ -53,6 +53,14 @@ pub(crate) fn check(factors: &[f64]) -> Result<()> {
         return Err(Error::new("the spectrum has no cycle; give at least two different factors, such as 0 and 1"));
     }
     Ok(())
+}
+
+/// A spreadsheet's mark for a failed formula is no comment: it stays, and is refused.
+fn without_comment(line: &str) -> &str {
+    let Some((data, comment)) = line.split_once('#') else { return line };
+    let mark = comment.split([' ', '\t', ',', ';', '"']).next().unwrap_or_default();
+    let is_error = mark == "N/A" || (mark.ends_with(['!', '?']) && !mark.contains(char::is_lowercase));
+    if is_error { line } else { data }
 }
 
 /// What stands between the separators that are never part of a number.

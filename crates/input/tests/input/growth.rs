@@ -28,6 +28,7 @@ fn a_spectrum_that_could_be_misread_is_refused() {
         ("0\n1.234,5", "thousands"),
         ("0\n1\u{a0}234", "no finite number"),
         ("load\n0\n1", "start a heading or a comment with #"),
+        ("0\n#DIV/0!,2\n1", "\"#DIV/0!\" is no finite number"),
         ("0 NaN 1", "no finite number"),
         ("0.0, 1\n0.1, 0\n0.2, 1\n0.3, 0\n0.4, 1", "first column"),
         ("# nothing", "no cycle"),
