@@ -242,13 +242,13 @@ impl Leg {
         let mut turn = 0.0_f64;
         let mut growth = 0.0_f64;
         let runner_up = advances.iter().copied().filter(|&own| own < (1.0 - ALIKE) * advance).fold(0.0, f64::max);
-        let is_at_sample = fine.event.is_none();
         let missed = |(marched, solved): (&Node, &Node)| {
             let (miss, along) = (marched.at - solved.at, direction(marched.heading));
             cross(along, miss).abs() + OUT_OF_STEP * along.dot(&miss).abs()
         };
         let misses = end.tips.iter().zip(&last.state.tips).map(missed);
-        let miss = if is_at_sample { misses.fold(0.0, f64::max) } else { 0.0 };
+        // An event ends the march before or beyond the sample, which is no miss.
+        let miss = (misses.fold(0.0, f64::max) - (last.state.progress - end.progress).abs()).max(0.0);
         for (tip, own) in advances.iter().enumerate() {
             let weight = (MAY_LEAD * own / advance.max(f64::MIN_POSITIVE)).min(1.0);
             let [before, after] = [first, last].map(|sample| rules.drive.peak(sample.driving[tip].stress));
@@ -259,6 +259,7 @@ impl Leg {
             of_place.cycles = of_place.cycles.max(cycles * sensitivity * in_k / 2.0);
             of_place.path =
                 of_place.path.max(weight * miss * (own_turn / 2.0 + UNFORESEEN * biaxiality.abs() * own.sqrt()));
+            of_place.path = of_place.path.max(runner_up * sensitivity.min(MOST_GAINING) * in_k);
             turn = turn.max(weight * own_turn);
             if own_turn > 0.0 {
                 let error = polyline::ERROR * rules.tolerance;
@@ -266,7 +267,7 @@ impl Leg {
             }
             // A tip that is ahead of another gains on it where K rises by more than its crack's length explains.
             if 0.0 < before && before < after && *own == advance {
-                growth = growth.max(sensitivity.min(MOST_GAINING) * (after / before).ln() * runner_up / advance);
+                growth = growth.max(sensitivity.min(MOST_GAINING) * (after / before).ln() * (runner_up / advance).sqrt());
             }
             // Under a positive T a path leaves its line like exp(8 (T / K)² a), by Cotterell and Rice, but only over
             // distances on which T holds. Beyond those, neighbouring paths part about as fast as they turn.
