@@ -97,6 +97,31 @@ fn the_laws_feel_the_ratio_and_the_toughness() {
 }
 
 #[test]
+fn a_steady_load_or_a_residual_stress_shifts_the_ratio() {
+    let walker = |keys: Value| with(&json!({"walker": {"c": 1e-6, "m": 3, "gamma": 0.6}, "length": 2}), keys);
+    let life = |steady: fn(f64) -> f64| {
+        integral([1.0, 3.0], |a| 1e-6 * ((PI * a).sqrt() * (1.0 + steady(a)).powf(0.4)).powi(3))
+    };
+    // The case's tension cycles, and a pressure on the faces is steady.
+    let cases = json!({"idle": {}, "flight": {"boundary": centre_crack()["boundary"]}});
+    let cracks = json!([{"path": [[-1, 0], [1, 0]], "pressure": "0.2 * x^2"}]);
+    let problem = with(&centre_crack(), json!({"boundary": [], "cracks": cracks, "cases": cases}));
+    assert_life(&grow(&problem, walker(json!({"case": "flight"}))), life(|a| 0.1 * a * a), 1e-3);
+    let misspelt = with(&problem, json!({"growth": {"case": "fligth"}})).to_string();
+    let refusal = pufem::grow(&pufem::Problem::from_json(&misspelt).unwrap()).unwrap_err().to_string();
+    assert!(refusal.contains("did you mean \"flight\""), "{refusal}");
+
+    // Between two rollers a uniform initial stress is in balance, and acts on the crack like that pressure.
+    let ends = &centre_crack()["boundary"][0]["on"];
+    let stretched = json!([{"on": ends, "normal": "20000 * 0.91"}]);
+    let problem = with(&centre_crack(), json!({"boundary": stretched, "initial_stress": [0, 0.5, 0]}));
+    let residual = grow(&problem, walker(json!({})));
+    let added = residual.steps[0].growth[0].k_max / PI.sqrt() - 1.0;
+    assert_close(&[added, residual.steps[0].growth[0].delta_k], &[0.5, PI.sqrt()], 1e-4);
+    assert_life(&residual, life(|_| 0.5), 1e-3);
+}
+
+#[test]
 fn a_spectrum_does_the_damage_of_its_rainflow_cycles() {
     // Its cycles have the ranges 0.3, 0.4, 0.7 and 0.9. The threshold lets in the second when a is 2, and never the first.
     let spectrum = [0.3, 0.6, 0.2, 1.0, 0.4, 0.8, 0.1, 0.9, 0.3];

@@ -267,7 +267,8 @@ impl Leg {
             }
             // A tip that is ahead of another gains on it where K rises by more than its crack's length explains.
             if 0.0 < before && before < after && *own == advance {
-                growth = growth.max(sensitivity.min(MOST_GAINING) * (after / before).ln() * (runner_up / advance).sqrt());
+                growth =
+                    growth.max(sensitivity.min(MOST_GAINING) * (after / before).ln() * (runner_up / advance).sqrt());
             }
             // Under a positive T a path leaves its line like exp(8 (T / K)² a), by Cotterell and Rice, but only over
             // distances on which T holds. Beyond those, neighbouring paths part about as fast as they turn.

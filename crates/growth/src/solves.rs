@@ -2,11 +2,12 @@
 
 use crate::drive::{Drive, Intensity};
 use crate::polyline;
-use pufem_error::{Result, refuse};
-use pufem_goals::{ORDER_GAP, Tip};
-use pufem_input::{Crack, Growth, Problem};
+use nalgebra::Vector3;
+use pufem_error::{Error, Result};
+use pufem_goals::{ORDER_GAP, Report, Tip};
+use pufem_input::{Case, Crack, Growth, Problem};
 use pufem_mesh::{Point, Side};
-use pufem_model::{Body, Method, wording};
+use pufem_model::{Body, Method, Settings, wording};
 use pufem_run::{Monitor, Solution};
 use std::f64::consts::PI;
 
@@ -98,6 +99,8 @@ pub(crate) struct Solved {
 /// Solves a problem for its cracks as they grow.
 pub(crate) struct Solver<'a> {
     problem: &'a Problem,
+    /// The load case that cycles.
+    case: Option<&'a Case>,
     /// The order that the last solve needed.
     order: Option<usize>,
     is_first: bool,
@@ -105,15 +108,16 @@ pub(crate) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self> {
-        if problem.growth.as_ref().is_some_and(|growth| growth.case.is_some()) {
-            refuse!(
-                "growth.case: a case cannot cycle on a steady load; give the loads at the top level, and a \"ratio\""
-            );
-        }
-        if !problem.initial_stress.is_empty() || problem.regions.iter().any(|own| !own.initial_stress.is_empty()) {
-            refuse!("initial_stress: all loads of a growing crack cycle, and this one would not; remove it");
-        }
-        Ok(Self { problem, order: None, is_first: true })
+        let named = |name: &String| {
+            let names = || problem.cases.iter().map(|case| case.name.as_str());
+            problem.cases.iter().find(|case| case.name == *name).ok_or_else(|| {
+                let cure = pufem_input::nearest(name, names())
+                    .map_or("add it to \"cases\"".into(), |nearest| format!("did you mean {nearest:?}?"));
+                Error::Input(format!("growth.case: there is no case {name:?}; {cure}"))
+            })
+        };
+        let case = problem.growth.as_ref().and_then(|growth| growth.case.as_ref()).map(named).transpose()?;
+        Ok(Self { problem, case, order: None, is_first: true })
     }
 
     /// Whether the problem leaves the accuracy of its solves to the growth.
@@ -129,7 +133,7 @@ impl<'a> Solver<'a> {
     fn body(&self, problem: &Problem) -> Result<Body> {
         let mut body = pufem_body::build(problem)?;
         let has_own_mesh = body.has_own_mesh();
-        let settings = &mut body.model.settings;
+        let mut settings = body.model.settings.clone();
         settings.finds_peaks = false;
         if self.is_free() && !self.is_first {
             settings.covers_only_k = true;
@@ -146,6 +150,14 @@ impl<'a> Solver<'a> {
         if has_own_mesh && !self.is_first {
             settings.smooth_kink = SMOOTH_KINKS * polyline::LARGEST_TURN;
         }
+        // K depends on all of a heat problem's error.
+        for heat in &mut body.heats {
+            heat.model.settings = Settings { covers_only_k: false, ..settings.clone() };
+        }
+        let cases = body.cases.iter_mut().map(|case| &mut case.model);
+        for model in cases.chain(body.envelope.as_deref_mut()).chain([&mut body.model]) {
+            model.settings = settings.clone();
+        }
         Ok(body)
     }
 
@@ -154,21 +166,56 @@ impl<'a> Solver<'a> {
         let loosest = if self.is_first { FIRST_TOLERANCE } else { LOOSEST };
         let own = self.is_free().then_some((GAIN * wanted).clamp(TIGHTEST, loosest));
         let exact = if self.is_first { self.problem.exact.clone() } else { Vec::new() };
-        let problem = Problem { cracks, tolerance: own.or(self.problem.tolerance), exact, ..self.problem.clone() };
-        let mut solution = pufem_run::solve(|| self.body(&problem), monitor)?;
+        let cases = self.case.into_iter().cloned().collect();
+        let problem =
+            Problem { cracks, cases, tolerance: own.or(self.problem.tolerance), exact, ..self.problem.clone() };
+        let (mut solution, part) = self.solve_parts(problem, monitor)?;
         if !self.is_first {
             forget_typing_slips(&mut solution);
         }
         let report = &solution.report;
-        // Each order usually gives one more digit.
-        let noise = report.error_estimate.map_or(0.1_f64.powi(report.order as i32), |estimate| estimate / GAIN);
+        let noise = match &part {
+            Part::None => noise(report),
+            Part::Steady(other) | Part::Cyclic(other) => noise(report).max(noise(other)),
+        };
         if let (Some(tolerance), Some(estimate), false) = (own, report.error_estimate, self.is_first) {
             let lower = usize::from(estimate < 0.2 * tolerance);
             self.order = Some((report.order - lower).max(ORDER_GAP + 2));
         }
         self.is_first = false;
-        Ok(Solved { tips: readings(&solution), noise, solution })
+        Ok(Solved { tips: readings(&solution, &part), noise, solution })
     }
+
+    /// The solution for all loads, and the results for a part of them.
+    fn solve_parts(&self, mut problem: Problem, monitor: &Monitor) -> Result<(Solution, Part)> {
+        let mut solution = pufem_run::solve(|| self.body(&problem), monitor)?;
+        if let Some((_, mut sum)) = solution.cases.pop() {
+            sum.report.converged &= solution.report.converged;
+            sum.heats = solution.heats;
+            return Ok((sum, Part::Steady(solution.report)));
+        }
+        let regions = problem.regions.iter_mut().map(|region| &mut region.initial_stress);
+        let residual: usize = regions.chain([&mut problem.initial_stress]).map(|own| std::mem::take(own).len()).sum();
+        if residual == 0 {
+            return Ok((solution, Part::None));
+        }
+        problem.exact.clear();
+        let cyclic = pufem_run::solve(|| self.body(&problem), monitor)?.report;
+        solution.report.converged &= cyclic.converged;
+        Ok((solution, Part::Cyclic(cyclic)))
+    }
+}
+
+/// The results for the loads that are steady, or for those that cycle; none if all cycle.
+enum Part {
+    None,
+    Steady(Report),
+    Cyclic(Report),
+}
+
+/// The relative error of a solve's K. Without an estimate, each order usually gives one more digit.
+fn noise(report: &Report) -> f64 {
+    report.error_estimate.map_or(0.1_f64.powi(report.order as i32), |estimate| estimate / GAIN)
 }
 
 /// Takes back the warnings that a tip may have been meant to reach what it is near: it has grown there.
@@ -180,15 +227,25 @@ fn forget_typing_slips(Solution { report, body, answer, .. }: &mut Solution) {
 }
 
 /// The tips of a solution that have two faces.
-fn readings(Solution { report, body, answer, .. }: &Solution) -> Vec<Reading> {
+fn readings(Solution { report, body, answer, .. }: &Solution, part: &Part) -> Vec<Reading> {
     let frame = &body.model.frame;
     let slits = answer.discretization.singular_points.iter().map(|point| &point.corner);
     let slits: Vec<_> = slits.filter(|corner| pufem_singular::is_slit(corner)).collect();
     let reading = |(index, tip): (usize, &Tip)| {
         let at = Point::from(tip.at);
         let corner = slits.iter().find(|corner| corner.at + frame.origin == at)?;
-        let loaded = f64::from(tip.g * frame.size > UNLOADED * report.energy.abs());
-        let [k1, k2, t_stress] = [tip.k1, tip.k2, tip.t_stress].map(|k| Intensity { steady: 0.0, cyclic: loaded * k });
+        let factors = |report: &Report| {
+            let tip = report.tips.iter().find(|other| other.at == tip.at)?;
+            let is_loaded = tip.g * frame.size > UNLOADED * report.energy.abs();
+            Some(if is_loaded { Vector3::new(tip.k1, tip.k2, tip.t_stress) } else { Vector3::zeros() })
+        };
+        let all = factors(report)?;
+        let steady = match part {
+            Part::None => Vector3::zeros(),
+            Part::Steady(steady) => factors(steady)?,
+            Part::Cyclic(cyclic) => all - factors(cyclic)?,
+        };
+        let [k1, k2, t_stress] = [0, 1, 2].map(|k| Intensity { steady: steady[k], cyclic: all[k] - steady[k] });
         Some(Reading { index, at, heading: corner.wedge.start + PI, face: corner.fan[0], k1, k2, t_stress })
     };
     report.tips.iter().enumerate().filter_map(reading).collect()
