@@ -34,7 +34,7 @@ const MOST_GAINING: f64 = 6.0;
 /// Paths that hardly turn part at most like exp(this × advance / crack length).
 const MOST_PARTING: f64 = 4.0;
 /// The polynomials allow for tips that are out of step, but for this share.
-const OUT_OF_STEP: f64 = 0.25;
+const OUT_OF_STEP: f64 = 0.6;
 
 /// An error in the cycles and one in the place of a tip.
 #[derive(Clone, Copy, Debug, Default)]
@@ -279,6 +279,8 @@ impl Leg {
             }
         }
         let of_polynomial = difference(from, &end, &coarse);
+        // The error of K differs from tip to tip, and shifts their shares.
+        of_solves.path += runner_up * sensitivity.min(MOST_GAINING) * noise;
         let of_solves = of_solves + of_polyline;
         let amplification = growth.exp();
         Interval {
