@@ -105,7 +105,10 @@ class Comparison:
             factor * own["error_estimate"] * max((math.hypot(tip["k1"], tip["k2"]) for tip in own["tips"]), default=0)
             for factor, own in zip(factors, (self.first, self.second), strict=True)
         )
-        for where, (first, second) in self.both("tips"):
+        for where, (first, _) in self.both("tips"):
+            # The tips of a half model come in the order of its mesh, so they are matched by place.
+            gaps = [math.dist(self.change.point(first["at"]), own["at"]) for own in self.second["tips"]]
+            second = self.second["tips"][gaps.index(min(gaps))]
             difference = max(abs(factors[0] * first[key] - second[key]) for key in ("k1", "k2"))
             self.judge("K at tips", where, difference, estimate, self.round_off["stress"] * math.sqrt(self.size))
 
