@@ -28,10 +28,10 @@ pub fn parse_spectrum(text: &str) -> Result<Vec<f64>> {
     for (number, line) in lines() {
         let before = factors.len();
         for word in words(line) {
-            check_commas(word, commas_separate).map_err(|error| error.at_line(number))?;
             for entry in word.split(',').filter(|entry| !entry.is_empty()) {
                 factors.push(factor(entry).map_err(|error| error.at_line(number))?);
             }
+            check_commas(word, commas_separate).map_err(|error| error.at_line(number))?;
             if factors.len() > SPECTRUM_FACTORS {
                 return Err(Error::new(format!("the spectrum has over {SPECTRUM_FACTORS} factors; shorten it")));
             }
